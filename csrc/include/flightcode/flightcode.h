@@ -1,0 +1,8 @@
+/* The whole public interface of the flight core. */
+#ifndef FLIGHTCODE_FLIGHTCODE_H
+#define FLIGHTCODE_FLIGHTCODE_H
+
+#include "flightcode/propagate.h"
+#include "flightcode/targeter.h"
+
+#endif
