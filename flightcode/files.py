@@ -1,0 +1,88 @@
+"""Reading users' text files, and writing files whole or not at all."""
+
+import codecs
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from .errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 4 * 2**20
+
+# UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The text of a user's file, with "\\n" line ends, however an editor saved it."""
+    try:
+        with open(path, "rb") as file:
+            data = file.read(max_bytes + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    if len(data) > max_bytes:
+        raise InputError(f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB")
+    try:
+        text = _decode(data)
+    except UnicodeError:
+        raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252") from None
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    # UTF-16 with no mark: our formats start in ASCII, so one of the first two bytes is zero.
+    if data[:2].count(0) == 1:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252")
+
+
+def check_writable(path: PathLike) -> None:
+    """Refuse an output path before any long work is spent on it."""
+    target = Path(path)
+    if target.is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if not target.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch path to write, which takes the place of `path` if the block succeeds."""
+    check_writable(path)
+    try:
+        if Path(path).exists() and not Path(path).is_file():
+            yield Path(path)  # a pipe or a device must not be replaced
+            return
+        target = Path(path).resolve()
+        scratch = target.with_name(f".{os.urandom(6).hex()}.part{target.suffix}")
+        try:
+            yield scratch
+            scratch.replace(target)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def write_whole(path: PathLike, content: str | bytes) -> None:
+    """Write a file, text as UTF-8. After a failure, what was there before is still there."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)

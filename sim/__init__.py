@@ -1,0 +1,1 @@
+"""The harness around flightcode, and the `flightcode` command."""

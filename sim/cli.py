@@ -1,0 +1,70 @@
+"""The `flightcode` command: picks a sub-command, and turns errors into exit statuses."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from flightcode.errors import InputError, NoSolutionError
+
+from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, print_json
+
+_INTERRUPTED = 130
+_BROKEN_PIPE = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
+    args = _parse(list(sys.argv[1:] if argv is None else argv))
+    try:
+        status: int = args.run(args)
+        sys.stdout.flush()
+    except InputError as error:
+        print(f"flightcode: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except NoSolutionError as error:
+        if getattr(args, "json", False):
+            print_json({"status": "no-solution", "message": str(error)})
+        print(f"flightcode: {error}", file=sys.stderr)
+        return NO_SOLUTION
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _BROKEN_PIPE
+    return status
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="flightcode",
+        description="Onboard guidance that brings a crewed spacecraft home from the Moon.",
+        epilog="Exit status: 0 done, 1 no solution, 2 bad input.",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if words[:1] == [name]:
+            module = import_module(f".commands.{name}", __package__)
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    args = parser.parse_args(words)
+    if args.version:
+        args.run = _print_version
+    elif "run" not in args:
+        parser.print_help(sys.stderr)
+        parser.exit(BAD_INPUT)
+    return args
+
+
+def _print_version(_: argparse.Namespace) -> int:
+    from importlib.metadata import version
+
+    print(f"flightcode {version('flightcode')}")
+    return 0

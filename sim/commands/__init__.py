@@ -1,0 +1,60 @@
+"""The sub-commands, and the flags and output that they share.
+
+Each is a module of this package with `add_arguments(parser)` and `run(args) -> exit status`.
+Only the one that is asked for is imported.
+"""
+
+import argparse
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from flightcode.errors import InputError
+from flightcode.files import check_writable
+
+COMMANDS = {
+    "example": "print a packaged scenario, or list them",
+}
+
+DONE = 0
+NO_SOLUTION = 1
+BAD_INPUT = 2
+
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def add_json_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
+
+
+def add_plot_flag(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--plot", type=plot_path, metavar="FILE", help=f"draw {what} ({', '.join(PLOT_SUFFIXES)})"
+    )
+
+
+def output_path(text: str) -> Path:
+    """An argparse type: a file that can be written."""
+    try:
+        check_writable(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+    return Path(text)
+
+
+def plot_path(text: str) -> Path:
+    """An argparse type: a picture that can be written."""
+    if Path(text).suffix.lower() not in PLOT_SUFFIXES:
+        raise argparse.ArgumentTypeError(f"{text} must end in {', '.join(PLOT_SUFFIXES)}")
+    return output_path(text)
+
+
+def positive_integer(text: str) -> int:
+    """An argparse type."""
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number above 0")
+    return int(text)
+
+
+def print_json(document: Mapping[str, object]) -> None:
+    print(json.dumps(document, indent=2, allow_nan=False))

@@ -1,0 +1,1 @@
+"""Plots, one subject a module. Importing this package imports matplotlib, which is slow."""
