@@ -1,0 +1,30 @@
+cmake_minimum_required(VERSION 3.21)
+project(flightcode VERSION 0.1.0 LANGUAGES C)
+
+option(FLIGHTCODE_TESTS "Build the C tests and the example" ${PROJECT_IS_TOP_LEVEL})
+option(FLIGHTCODE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(FLIGHTCODE_WERROR "Treat warnings as errors" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+
+# Fused multiply-add rounds differently, so the same bits on every processor need it off.
+add_compile_options(-ffp-contract=off -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wvla
+                    -Wstrict-prototypes -Wmissing-prototypes)
+if(FLIGHTCODE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(FLIGHTCODE_SANITIZE)
+  add_compile_options(-g -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
+add_subdirectory(csrc)
+
+if(SKBUILD)
+  add_subdirectory(bindings)
+elseif(FLIGHTCODE_TESTS)
+  enable_testing()
+  add_subdirectory(tests/csrc)
+endif()

@@ -1,0 +1,37 @@
+add_library(flightcode STATIC
+  status.c
+  math/checksum.c
+  math/elementary.c
+  dynamics/dormand_prince.c
+  dynamics/entry_values.c
+  dynamics/ephemeris.c
+  dynamics/events.c
+  dynamics/forces.c
+  dynamics/harmonics.c
+  dynamics/integrator.c
+  dynamics/propagate.c
+  dynamics/table.c
+)
+add_library(flightcode::flightcode ALIAS flightcode)
+set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
+target_compile_features(flightcode PUBLIC c_std_11)
+target_compile_options(flightcode PRIVATE -ffreestanding -fno-math-errno -fno-stack-protector)
+target_include_directories(flightcode
+  PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
+  PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+if(UNIX AND NOT CMAKE_CROSSCOMPILING)
+  set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  # An unoptimised build calls sqrt.
+  target_link_libraries(flightcode INTERFACE m)
+endif()
+
+if(NOT SKBUILD)
+  include(CMakePackageConfigHelpers)
+  write_basic_package_version_file(flightcode-config-version.cmake COMPATIBILITY AnyNewerVersion)
+  install(TARGETS flightcode EXPORT flightcode ARCHIVE DESTINATION lib)
+  install(DIRECTORY include/flightcode DESTINATION include)
+  install(EXPORT flightcode NAMESPACE flightcode:: FILE flightcode-config.cmake
+          DESTINATION lib/cmake/flightcode)
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/flightcode-config-version.cmake
+          DESTINATION lib/cmake/flightcode)
+endif()

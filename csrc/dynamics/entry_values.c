@@ -1,0 +1,186 @@
+#include "dynamics/entry_values.h"
+
+#define FLATTENING (1.0 / 298.257223563)
+#define ECCENTRICITY_SQUARED (FLATTENING * (2.0 - FLATTENING))
+
+/* Keeps the partials finite on the polar axis and in vertical flight. */
+#define TINY 1e-30
+
+typedef struct {
+    fc_sincos latitude;
+    double altitude_km;
+    double meridian_radius_km; /* of curvature, at that altitude */
+} geodetic;
+
+/* Fixed-point iteration on the point where the normal meets the polar axis. Each round gains a
+ * factor of the eccentricity squared, 1/150. */
+static geodetic geodetic_of(fc_vec3 r)
+{
+    const double across2 = (r.x * r.x) + (r.y * r.y);
+    double rise = r.z;
+    for (int32_t i = 0; i < 6; i++) {
+        const double root = fc_sqrt(across2 + ((1.0 - ECCENTRICITY_SQUARED) * rise * rise) + TINY);
+        rise = r.z + (ECCENTRICITY_SQUARED * FC_EARTH_RADIUS_KM * rise / root);
+    }
+    const double length = fc_sqrt(across2 + (rise * rise) + TINY);
+    const double across = fc_sqrt(across2);
+    geodetic place;
+    place.latitude = (fc_sincos){rise / length, across / length};
+    const double w2 = 1.0 - (ECCENTRICITY_SQUARED * place.latitude.sin * place.latitude.sin);
+    const double w = fc_sqrt(w2);
+    place.altitude_km =
+        (across * place.latitude.cos) + (r.z * place.latitude.sin) - (FC_EARTH_RADIUS_KM * w);
+    place.meridian_radius_km =
+        place.altitude_km + (FC_EARTH_RADIUS_KM * (1.0 - ECCENTRICITY_SQUARED) / (w2 * w));
+    return place;
+}
+
+fc_entry_view fc_view_entry(const fc_table *table, const fc_state *geocentric, bool earth_relative)
+{
+    fc_entry_view view;
+    view.time_s = geocentric->time_s;
+    view.axes = fc_axes_at(fc_instant_at(table, view.time_s), FC_ENTRY_FRAME, true);
+    view.air_spin_rad_s = earth_relative ? FC_EARTH_SPIN_RAD_S : 0.0;
+    view.position_km = fc_apply(&view.axes, geocentric->position_km);
+    view.velocity_km_s =
+        fc_add_scaled(fc_apply(&view.axes, geocentric->velocity_km_s), -view.air_spin_rad_s,
+                      fc_cross(fc_axis(2), view.position_km));
+    return view;
+}
+
+/* The velocity's east and north parts, both times the radius and the distance from the axis. */
+static fc_sincos heading_of(fc_vec3 r, fc_vec3 v)
+{
+    return (fc_sincos){fc_norm(r) * fc_cross(r, v).z, (fc_dot(r, r) * v.z) - (r.z * fc_dot(r, v))};
+}
+
+static double angle_of(fc_sincos direction)
+{
+    return fc_atan2(direction.sin, direction.cos);
+}
+
+double fc_entry_value(const fc_entry_view *view, fc_entry_quantity quantity)
+{
+    const fc_vec3 r = view->position_km;
+    const fc_vec3 v = view->velocity_km_s;
+    switch (quantity) {
+    case FC_ENTRY_ALTITUDE:
+        return geodetic_of(r).altitude_km;
+    case FC_ENTRY_RADIUS:
+        return fc_norm(r);
+    case FC_ENTRY_FLIGHT_PATH_ANGLE:
+        return fc_atan2(fc_dot(r, v), fc_norm(fc_cross(r, v)));
+    case FC_ENTRY_LONGITUDE:
+        return fc_atan2(r.y, r.x);
+    case FC_ENTRY_GEODETIC_LATITUDE:
+        return angle_of(geodetic_of(r).latitude);
+    case FC_ENTRY_GEOCENTRIC_LATITUDE:
+        return fc_atan2(r.z, fc_sqrt((r.x * r.x) + (r.y * r.y)));
+    case FC_ENTRY_AZIMUTH:
+        return angle_of(heading_of(r, v));
+    case FC_ENTRY_SPEED:
+        return fc_norm(v);
+    default:
+        return view->time_s;
+    }
+}
+
+/* By position and velocity, in the entry frame. */
+typedef struct {
+    fc_vec3 by_position, by_velocity;
+} slopes;
+
+static slopes flight_path_slopes(fc_vec3 r, fc_vec3 v)
+{
+    const double per_momentum = 1.0 / (fc_norm(fc_cross(r, v)) + TINY);
+    return (slopes){fc_scale(per_momentum, fc_reject(v, fc_unit(r))),
+                    fc_scale(per_momentum, fc_reject(r, fc_unit(v)))};
+}
+
+static slopes azimuth_slopes(fc_vec3 r, fc_vec3 v)
+{
+    const fc_vec3 pole = fc_axis(2);
+    const double radius = fc_norm(r);
+    const fc_sincos heading = heading_of(r, v);
+    const double size2 = (heading.sin * heading.sin) + (heading.cos * heading.cos) + TINY;
+    const double by_east = heading.cos / size2;
+    const double by_north = -heading.sin / size2;
+    const fc_vec3 east_by_r = fc_combine(radius, fc_cross(v, pole), fc_cross(r, v).z, fc_unit(r));
+    const fc_vec3 north_by_r =
+        fc_add_scaled(fc_combine(2.0 * v.z, r, -r.z, v), -fc_dot(r, v), pole);
+    return (slopes){fc_combine(by_east, east_by_r, by_north, north_by_r),
+                    fc_combine(by_east * radius, fc_cross(pole, r), by_north,
+                               fc_combine(radius * radius, pole, -r.z, r))};
+}
+
+static slopes slopes_of(fc_vec3 r, fc_vec3 v, fc_entry_quantity quantity)
+{
+    const fc_vec3 pole = fc_axis(2);
+    const fc_vec3 outward = fc_unit(fc_vec(r.x, r.y, 0.0));
+    const double across2 = (r.x * r.x) + (r.y * r.y) + TINY;
+    slopes result = {fc_zero(), fc_zero()};
+    switch (quantity) {
+    case FC_ENTRY_ALTITUDE: {
+        const fc_sincos latitude = geodetic_of(r).latitude;
+        result.by_position = fc_combine(latitude.cos, outward, latitude.sin, pole);
+        break;
+    }
+    case FC_ENTRY_RADIUS:
+        result.by_position = fc_unit(r);
+        break;
+    case FC_ENTRY_FLIGHT_PATH_ANGLE:
+        result = flight_path_slopes(r, v);
+        break;
+    case FC_ENTRY_LONGITUDE:
+        result.by_position = fc_scale(1.0 / across2, fc_cross(pole, r));
+        break;
+    case FC_ENTRY_GEODETIC_LATITUDE: {
+        const geodetic place = geodetic_of(r);
+        result.by_position =
+            fc_scale(1.0 / place.meridian_radius_km,
+                     fc_combine(-place.latitude.sin, outward, place.latitude.cos, pole));
+        break;
+    }
+    case FC_ENTRY_GEOCENTRIC_LATITUDE:
+        result.by_position = fc_scale(1.0 / fc_sqrt(across2), fc_reject(pole, fc_unit(r)));
+        break;
+    case FC_ENTRY_AZIMUTH:
+        result = azimuth_slopes(r, v);
+        break;
+    case FC_ENTRY_SPEED:
+        result.by_velocity = fc_unit(v);
+        break;
+    default:
+        break;
+    }
+    return result;
+}
+
+void fc_entry_partials(const fc_table *table, const fc_entry_view *view, fc_entry_quantity quantity,
+                       double partials[7])
+{
+    const slopes fixed = slopes_of(view->position_km, view->velocity_km_s, quantity);
+    const fc_vec3 by_position = fc_add_scaled(fixed.by_position, view->air_spin_rad_s,
+                                              fc_cross(fc_axis(2), fixed.by_velocity));
+    fc_store(&partials[0], fc_apply_transposed(&view->axes, by_position));
+    fc_store(&partials[3], fc_apply_transposed(&view->axes, fixed.by_velocity));
+    partials[6] = (quantity == FC_ENTRY_TIME) ? 1.0 : 0.0;
+    if (quantity == FC_ENTRY_LONGITUDE) {
+        partials[6] = -fc_spin_rate(table, fc_instant_at(table, view->time_s), FC_ENTRY_FRAME);
+    }
+}
+
+fc_status fc_measure_entry(const fc_table *table, const fc_state *state, bool earth_relative,
+                           fc_entry_values *values)
+{
+    const fc_status status = (values == NULL) ? FC_NULL_ARGUMENT : fc_check_state(table, state);
+    if (status == FC_OK) {
+        const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
+        const fc_entry_view view = fc_view_entry(table, &geocentric, earth_relative);
+        for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+            values->value[i] = fc_entry_value(&view, (fc_entry_quantity)i);
+            fc_entry_partials(table, &view, (fc_entry_quantity)i, values->partials[i]);
+        }
+    }
+    return status;
+}

@@ -1,0 +1,6 @@
+foreach(subject elementary)
+  add_executable(test_${subject} test_${subject}.c)
+  target_include_directories(test_${subject} PRIVATE ${PROJECT_SOURCE_DIR}/csrc)
+  target_link_libraries(test_${subject} PRIVATE flightcode m)
+  add_test(NAME ${subject} COMMAND test_${subject})
+endforeach()
