@@ -1,0 +1,183 @@
+/* Closed-loop guidance: when to replan, what to burn, and what to do after a fault.
+ *
+ * The vehicle reports, guidance decides, and the vehicle acts and reports again:
+ *
+ *     fc_guidance_start, once; then at each time that a decision names
+ *     fc_guidance_report, fc_guidance_step until done, fc_guidance_decision
+ *
+ * Guidance keeps pointers to the table and to one targeter workspace. Both must stay in place, and
+ * the workspace is guidance's from a report until its decision.
+ */
+#ifndef FLIGHTCODE_GUIDANCE_H
+#define FLIGHTCODE_GUIDANCE_H
+
+#include "flightcode/targeter.h"
+
+#ifndef FC_MAX_ENGINES
+#define FC_MAX_ENGINES 4
+#endif
+
+#ifndef FC_MAX_TCMS
+#define FC_MAX_TCMS 12
+#endif
+
+/* Solves behind one decision. */
+#define FC_MAX_SOLVES 8
+
+/* Ids in guidance's plans. A mission's burn has its index, and the others count up from these. */
+#define FC_FIRST_TCM_ID 100
+#define FC_FIRST_ADDED_ID 200
+
+#define FC_IMPULSE (-1) /* in place of an engine's index */
+
+typedef enum {
+    FC_FROM_EPOCH = 0,
+    FC_FROM_BURN = 1,      /* the ignition of the mission's burn with the index `burn` */
+    FC_FROM_LAST_BURN = 2, /* the ignition of the last burn that is not a TCM, added or not */
+    FC_FROM_ENTRY = 3
+} fc_tcm_anchor;
+
+/* A trajectory correction manoeuvre. Its time follows its anchor as plans change. */
+typedef struct {
+    fc_tcm_anchor anchor;
+    int32_t burn;
+    double offset_s; /* negative before the anchor */
+    int32_t engine;
+} fc_tcm;
+
+typedef struct {
+    double lead_s;              /* a burn is replanned this long before its ignition */
+    double notice_s;            /* least time from a report to an ignition; less than lead_s */
+    double least_tcm_km_s;      /* a smaller TCM is skipped, unless the corridor needs it */
+    double corridor_rad;        /* how far the flight path angle may miss */
+    double site_rad;            /* how far the other entry angles may miss */
+    double lowest_floor_km;     /* the lunar floor that is never given up */
+    double extra_flight_time_s; /* how much of the flight-time limit may be given up */
+    /* What a fresh plan keeps back from the limits, for the corrections to come. */
+    double dv_margin_km_s, flight_time_margin_s, floor_margin_km;
+    int32_t step_limit; /* of one solve */
+} fc_guidance_rules;
+
+fc_guidance_rules fc_default_guidance_rules(void);
+
+typedef struct {
+    /* As planned before flight. Of each burn, `id`, `finite` and `engine` are not read, and the
+     * mass and propellant are replaced by those reported. */
+    fc_problem problem;
+    int32_t burn_engines[FC_MAX_BURNS]; /* an index into `engines`, or FC_IMPULSE */
+    int32_t engine_count;
+    fc_engine engines[FC_MAX_ENGINES];
+    int32_t tcm_count;
+    fc_tcm tcms[FC_MAX_TCMS];
+    fc_guidance_rules rules;
+} fc_mission;
+
+/* All that the vehicle knows of itself. */
+typedef struct {
+    fc_state navigation; /* time_s is the clock, and must be sound; the rest may be refused */
+    double mass_kg, propellant_kg;
+    uint32_t lost_engines; /* bit i: engine i has failed for good */
+    /* What came of the burn that the last decision ordered; zero where it never lit. */
+    double sensed_dv_km_s, burn_duration_s;
+} fc_report;
+
+typedef enum {
+    FC_COAST = 0,          /* report again at wake_s, or at once if an engine fails */
+    FC_FIRE = 1,           /* fly `command`, and report at cut-off */
+    FC_COAST_TO_ENTRY = 2, /* nothing is left to do */
+    FC_GIVE_UP = 3         /* no plan was found, and none will be: the last solve says why */
+} fc_action;
+
+/* Thrust points as in fc_thrust, from ignition, until the sensed delta-v reaches dv_km_s. */
+typedef struct {
+    int32_t id;
+    int32_t engine;
+    double ignition_s;
+    double dv_km_s;
+    fc_vec3 direction;
+    fc_vec3 direction_rate_1_s;
+    double throttle;
+    double duration_s; /* as planned */
+    double timeout_s;  /* cut off after this long, whatever was sensed */
+} fc_command;
+
+/* What guidance noticed or chose on the way to a decision. */
+#define FC_SAW_ENGINE_LOST 1u
+#define FC_SAW_SHORT_BURN 2u /* missed, or cut off early */
+#define FC_SAW_LOW_THRUST 4u
+#define FC_SAW_STALE_PLAN 8u /* the time of the next burn has passed */
+#define FC_REFUSED_NAVIGATION 16u
+#define FC_KEPT_PLAN 32u /* there is no new plan, and the last good one stands */
+#define FC_SKIPPED_TCM 64u
+#define FC_ADDED_BURN 128u
+#define FC_LOWERED_FLOOR 256u
+
+typedef struct {
+    fc_outcome outcome;
+    uint32_t given_up;
+    fc_miss blocker;
+    int32_t burn_count;
+    int32_t iterations; /* of Level II, up to the first plan */
+    int32_t steps;
+    bool warm;
+    bool adopted; /* its plan is the one that now stands */
+    double total_dv_km_s;
+} fc_solve;
+
+typedef struct {
+    fc_action action;
+    double wake_s;
+    fc_command command; /* with FC_SKIPPED_TCM, only its id and dv_km_s */
+    uint32_t notes;     /* the flags above */
+    uint32_t given_up;  /* FC_GIVE_UP_ flags of the plan that stands */
+    int32_t solve_count;
+    fc_solve solves[FC_MAX_SOLVES];
+} fc_decision;
+
+#define FC_GUIDANCE_WORDS 1280
+
+/* Opaque. */
+typedef struct {
+    double words[FC_GUIDANCE_WORDS];
+} fc_guidance;
+
+/* Starts a mission. `stored` is a plan from an earlier run of guidance on the same burns, and may
+ * be hours old. With NULL, the first decision plans from the state alone.
+ *
+ * Returns FC_OK, FC_BAD_PLAN, or what fc_begin returns for a bad table, problem or settings.
+ */
+fc_status fc_guidance_start(fc_guidance *guidance, fc_workspace *workspace, const fc_table *table,
+                            const fc_mission *mission, const fc_plan *stored);
+
+/* Begins a decision. An unusable navigation state is not an error: see FC_REFUSED_NAVIGATION.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN, FC_OUTSIDE_TABLE (also for a clock that ran
+ * backward) or FC_BAD_VEHICLE. After an error guidance is as it was.
+ */
+fc_status fc_guidance_report(fc_guidance *guidance, const fc_report *report);
+
+/* Does one bounded slice of work, no longer than one of fc_step. A step when done does nothing.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
+ */
+fc_status fc_guidance_step(fc_guidance *guidance, bool *done);
+
+/* Steps until done, or `most_steps` times.
+ *
+ * Returns as fc_guidance_step does.
+ */
+fc_status fc_guidance_run(fc_guidance *guidance, int32_t most_steps, bool *done);
+
+/* Copies out the decision on the last report.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT, or FC_NOT_BEGUN until the steps are done.
+ */
+fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decision);
+
+/* Copies out the plan that stands. Its outcome is FC_NO_PLAN_YET where there is none.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
+ */
+fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan);
+
+#endif
