@@ -1,0 +1,20 @@
+# The extension module flightcode._core._native: the flight library behind cffi.
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+
+set(header_folder ${PROJECT_SOURCE_DIR}/csrc/include/flightcode)
+file(GLOB headers CONFIGURE_DEPENDS ${header_folder}/*.h)
+
+add_custom_command(
+    OUTPUT _native.c
+    COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate.py ${header_folder} _native.c
+    DEPENDS generate.py ${headers} flightcode
+    COMMENT "Reading the flight core's headers with cffi"
+    VERBATIM)
+
+set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)
+python_add_library(_native MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_native.c)
+target_link_libraries(_native PRIVATE flightcode::flightcode)
+
+# The generated source casts between object and function pointers, as every CPython module does.
+target_compile_options(_native PRIVATE -O1 -Wno-pedantic -Wno-missing-prototypes -Wno-conversion)
+install(TARGETS _native DESTINATION flightcode/_core COMPONENT python)

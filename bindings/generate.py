@@ -1,0 +1,57 @@
+"""Write the extension module's C source from the flight core's public headers.
+
+generate.py HEADER_FOLDER OUTPUT.c
+"""
+
+import re
+import sys
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+from cffi import FFI
+
+
+def in_include_order(folder: Path) -> dict[str, str]:
+    """Each header's text by name, after those of the headers that it includes."""
+    texts = {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.h"))}
+    includes = {name: re.findall(r'#include "flightcode/(.+)"', texts[name]) for name in texts}
+    return {name: texts[name] for name in TopologicalSorter(includes).static_order()}
+
+
+def declarations(header: str) -> str:
+    """A header as cffi reads it. Macros and array sizes are left for the C compiler to fill in."""
+    text = re.sub(r"/\*.*?\*/", "", header, flags=re.S).replace("\\\n", " ")
+    text = re.sub(r"#ifdef __cplusplus.*?#endif|_Static_assert\(.*?\);", "", text, flags=re.S)
+    macros = [
+        f"static const double {name};" if "." in value else f"#define {name} ..."
+        for name, value in re.findall(r"^#define (FC_\w+) +(\S.*)", text, flags=re.M)
+    ]
+    text = re.sub(r"^#.*", "", text, flags=re.M)
+    sized = r"\[[^]]*FC_[^]]*\]"
+    text = re.sub(sized + r"(?=\s*[,)])", "[]", text)  # in a parameter
+    # In a member, cffi needs every size left open where one is.
+    text = re.sub(rf"(\[\d+\])*{sized}(\[[^]]*\])*", lambda m: "[...]" * m[0].count("["), text)
+    return "\n".join([*macros, text])
+
+
+def main(folder: Path, output: str) -> None:
+    headers = in_include_order(folder)
+    ffi = FFI()
+    for text in headers.values():
+        ffi.cdef(_defined_only(declarations(text), folder))
+    includes = "".join(f'#include "flightcode/{name}"\n' for name in headers)
+    ffi.set_source("flightcode._core._native", includes)
+    ffi.emit_c_code(output)
+    Path(output).touch()  # cffi leaves an unchanged file alone, and the build would repeat
+
+
+def _defined_only(text: str, folder: Path) -> str:
+    """Leave out the functions that are declared ahead of their source."""
+    source = "".join(path.read_text(encoding="utf-8") for path in folder.parents[1].rglob("*.c"))
+    defined = set(re.findall(r"^\w[\w *]*?(fc_\w+)\(", source, flags=re.M))
+    prototype = r"^\w[\w *]*?(fc_\w+)\([^;{]*\);"
+    return re.sub(prototype, lambda m: m[0] if m[1] in defined else "", text, flags=re.M)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2])

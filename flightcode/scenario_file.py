@@ -1,0 +1,116 @@
+"""Reading a scenario from TOML. docs/scenarios.md lists the keys."""
+
+import math
+from dataclasses import MISSING, fields
+from typing import Any, TypeVar
+
+from ._core import Body, State
+from .constants import MU_KM3_S2
+from .elements import state_from_elements
+from .epoch import Epoch
+from .errors import InputError, blaming
+from .fields import Fields, parse_toml, read_toml
+from .files import PathLike
+from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
+
+T = TypeVar("T")
+
+FORMAT = 1
+
+# Top-level tables that belong to other tools. A scenario carries them unread, and each owner
+# reads its own from Scenario.tool_fields().
+TOOL_TABLES: tuple[str, ...] = ()
+
+_OWN_KEYS = (
+    *("format", "name", "epoch", "state", "vehicle", "engines", "burns", "entry"),
+    *("limits", "forces", "solver"),
+)
+_VECTOR_KEYS = ("position_km", "velocity_km_s")
+_ELEMENT_KEYS = (
+    *("semi_major_axis_km", "eccentricity", "inclination_deg"),
+    *("raan_deg", "arg_periapsis_deg", "true_anomaly_deg"),
+)
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read and check a scenario file. Raises InputError, which names the key at fault."""
+    return read_scenario(read_toml(path))
+
+
+def parse_scenario(text: str) -> Scenario:
+    """As load_scenario, from the text of a file."""
+    return read_scenario(parse_toml(text))
+
+
+def read_scenario(top: Fields) -> Scenario:
+    top.check_format(FORMAT)
+    top.allow(*_OWN_KEYS, *TOOL_TABLES)
+    engines = top.table("engines", required=False)
+    with blaming(top.source):
+        return Scenario(
+            name=top.text("name", ""),
+            epoch=Epoch(top.raw("epoch")),
+            state=_read_state(top.table("state")),
+            vehicle=read_record(Vehicle, top.table("vehicle")) if "vehicle" in top else None,
+            engines=tuple(read_record(Engine, engines.table(name), name=name) for name in engines),
+            burns=tuple(read_record(BurnRequest, b) for b in top.tables("burns", required=False)),
+            entry=read_record(Entry, top.table("entry")) if "entry" in top else None,
+            limits=read_record(Limits, top.table("limits", required=False)),
+            forces=read_record(Forces, top.table("forces", required=False)),
+            solver=read_record(Solver, top.table("solver", required=False)),
+            source=top.source,
+            tool_tables={key: top.raw(key) for key in TOOL_TABLES if key in top},
+        )
+
+
+def read_record(cls: type[T], table: Fields, **given: Any) -> T:
+    """A self-checking dataclass, from a table whose keys are its members but for those given.
+
+    The class's errors must start with the member's name.
+    """
+    members = [m for m in fields(cls) if m.name not in given]  # type: ignore[arg-type]
+    table.allow(*(member.name for member in members))
+    values = {
+        member.name: table.raw(member.name)
+        for member in members
+        if member.name in table or (member.default is MISSING and member.default_factory is MISSING)
+    }
+    with blaming(table.source):
+        try:
+            return cls(**values, **given)
+        except InputError as error:
+            raise InputError(f"{table.path}.{error}") from None
+
+
+def read_center(table: Fields) -> Body:
+    return "moon" if table.choice("center", ("moon", "earth")) == "moon" else "earth"
+
+
+def _read_state(table: Fields) -> State:
+    table.allow("center", *_VECTOR_KEYS, *_ELEMENT_KEYS)
+    center = read_center(table)
+    elements = [key for key in _ELEMENT_KEYS if key in table]
+    if not elements:
+        return State(0.0, center, table.vector("position_km"), table.vector("velocity_km_s"))
+    if any(key in table for key in _VECTOR_KEYS):
+        table.refuse(elements[0], "give position and velocity, or elements, not both")
+    return State.of(0.0, center, state_from_elements(MU_KM3_S2[center], *_read_elements(table)))
+
+
+def _read_elements(table: Fields) -> tuple[float, ...]:
+    axis = table.number("semi_major_axis_km", above=-1e15, below=1e15)
+    eccentricity = table.number("eccentricity", at_least=0, at_most=1e6)
+    inclination = table.number("inclination_deg", at_least=0, at_most=180)
+    raan, argument, anomaly = (
+        table.number(key, at_least=-360, at_most=360) for key in _ELEMENT_KEYS[3:]
+    )
+    if eccentricity == 1:
+        table.refuse("eccentricity", "give a parabola by position and velocity")
+    if axis * (1 - eccentricity**2) <= 0:
+        table.refuse(
+            "semi_major_axis_km", "it is positive for an ellipse, negative for a hyperbola"
+        )
+    if 1 + eccentricity * math.cos(math.radians(anomaly)) <= 0:
+        reach = math.degrees(math.acos(-1 / eccentricity))
+        table.refuse("true_anomaly_deg", f"this hyperbola reaches only ±{reach:.1f}°")
+    return axis, eccentricity, *map(math.radians, (inclination, raan, argument, anomaly))
