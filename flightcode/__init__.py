@@ -8,25 +8,44 @@ __path__ = extend_path(__path__, __name__)
 from ._core import State
 from .epoch import Epoch
 from .errors import FlightcodeError, InputError, NoSolutionError
+from .mission_table import stored_table
+from .patches import PatchConstraint, PatchPoint
+from .plan import Blocker, Burn, EntryValues, Plan
+from .plan_file import load_plan, save_plan
 from .propagation import propagate
 from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
 from .scenario_file import load_scenario, parse_scenario
+from .targeting import check_burns, correct, target
+from .trajectory import sample_plan
 
 __all__ = [
+    "Blocker",
+    "Burn",
     "BurnRequest",
     "Engine",
     "Entry",
+    "EntryValues",
     "Epoch",
     "FlightcodeError",
     "Forces",
     "InputError",
     "Limits",
     "NoSolutionError",
+    "PatchConstraint",
+    "PatchPoint",
+    "Plan",
     "Scenario",
     "Solver",
     "State",
     "Vehicle",
+    "check_burns",
+    "correct",
+    "load_plan",
     "load_scenario",
     "parse_scenario",
     "propagate",
+    "sample_plan",
+    "save_plan",
+    "stored_table",
+    "target",
 ]

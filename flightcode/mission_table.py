@@ -27,7 +27,7 @@ _NODES = chebyshev.chebpts2(_core.SERIES_TERMS)
 _VALUES_TO_TERMS = np.linalg.inv(chebyshev.chebvander(_NODES, _core.SERIES_TERMS - 1))
 
 
-def mission_table(scenario: Scenario) -> bytes:
+def stored_table(scenario: Scenario) -> bytes:
     """The stored table that a flight computer needs to solve this scenario."""
     return table_for(scenario).stored
 
@@ -36,6 +36,8 @@ def table_for(scenario: Scenario, *also_s: float) -> _core.Table:
     """The scenario's table, loaded. It is made longer where needed to cover the times `also_s`."""
     start_s = min((scenario.state.time_s, *also_s)) - LEAD_S
     end_s = _planning_end_s(scenario)
+    if scenario.patch_points:
+        end_s = max(end_s, scenario.patch_points[-1].state.time_s + MARGIN_S)
     if also_s:
         end_s = max(end_s, max(also_s) + LEAD_S)
     frame = scenario.entry.frame if scenario.entry else "itrf"

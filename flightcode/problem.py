@@ -1,12 +1,15 @@
 """A scenario in the core's terms: km, s and radians, and burns known by their place."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from . import _core
 from ._core import EntryQuantity, Range
+from .checked import as_range
 from .constants import HOUR_S
-from .scenario import CONCESSIONS, BurnRequest, Entry, Scenario, Solver, as_range
+from .patches import CONSTRAINT_KINDS, PatchConstraint, PatchPoint
+from .scenario import CONCESSIONS, BurnRequest, Entry, Scenario, Solver
 
 ENTRY_KEYS = {
     EntryQuantity.ALTITUDE: "geodetic_altitude_km",
@@ -62,6 +65,19 @@ def core_settings(solver: Solver) -> _core.Settings:
     )
 
 
+def core_patches(scenario: Scenario) -> _core.PatchProblem:
+    names = [burn.name for burn in scenario.burns]
+    return _core.PatchProblem(
+        tuple(core_patch_point(point, names) for point in scenario.patch_points),
+        tuple(map(_core_constraint, scenario.patch_constraints)),
+    )
+
+
+def core_patch_point(point: PatchPoint, burn_names: Sequence[str]) -> _core.PatchPoint:
+    place = _core.NO_BURN if point.burn is None else burn_names.index(point.burn)
+    return _core.PatchPoint(point.state, place, point.free_time)
+
+
 def in_scenario_units(key: str, value: float) -> float:
     """One of the core's entry values, as the key of that name gives it."""
     return math.degrees(value) if key.endswith("_deg") else value
@@ -76,6 +92,18 @@ def _core_burn(scenario: Scenario, place: int, burn: BurnRequest) -> _core.BurnR
     engine = scenario.engine(burn.engine)
     core_engine = _core.Engine(engine.thrust_n, engine.isp_s, engine.min_throttle)
     return replace(request, finite=True, engine=core_engine)
+
+
+def _core_constraint(constraint: PatchConstraint) -> _core.PatchConstraint:
+    kind, key = CONSTRAINT_KINDS[constraint.kind]
+    bare = _core.PatchConstraint(kind, constraint.point or 0)
+    if key is None:
+        return bare
+    if key in ("position_km", "velocity_km_s"):
+        return replace(bare, vector=getattr(constraint, key))
+    low, high = as_range(getattr(constraint, key))
+    scale = 1e-3 if key == "dv_m_s" else 1.0
+    return replace(bare, range=(low * scale, high * scale))
 
 
 def _core_target(entry: Entry, key: str) -> Range | None:

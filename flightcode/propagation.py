@@ -6,10 +6,11 @@ from dataclasses import replace
 
 from . import _core
 from ._core import Body, State
+from .checked import checked_state
 from .errors import InputError, NoSolutionError, blaming
 from .fields import checked_choice, checked_number
 from .mission_table import table_for
-from .scenario import Scenario, checked_state
+from .scenario import Scenario
 
 TIGHTEST = _core.Propagation(method=_core.Method.DORMAND_PRINCE_853, tolerance=1e-13)
 

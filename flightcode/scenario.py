@@ -8,11 +8,12 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, NoReturn, Unpack
+from typing import Any, Unpack
 
 from . import _core
 from ._core import Range, State
-from .constants import EARTH_RADIUS_KM, HOUR_S, MOON_RADIUS_KM
+from .checked import FASTEST_KM_S, Checked, Target, as_range, checked_state, checked_target, refuse
+from .constants import EARTH_RADIUS_KM, HOUR_S
 from .epoch import Epoch
 from .errors import InputError
 from .fields import (
@@ -20,14 +21,12 @@ from .fields import (
     Fields,
     checked_choice,
     checked_integer,
-    checked_number,
     checked_numbers,
     shown,
     suggestion,
 )
 from .gravity import MAX_DEGREE
-
-Target = float | Range
+from .patches import PatchConstraint, PatchPoint, check_patches
 
 # In the order in which a solve gives them up.
 CONCESSIONS = {
@@ -38,80 +37,13 @@ CONCESSIONS = {
 }
 USUAL_FALLBACK = ("azimuth", "site")
 
-# Past these, a value is not about the Earth-Moon system, and most likely is in metres.
-_FARTHEST_KM = 1.5e6
-_FASTEST_KM_S = 30.0
 _HIGHEST_ENTRY_KM = 50000.0
 
 _LARGEST_COUNT = 2**31 - 1
 
 
-def _refuse(name: str, value: object, reason: str) -> NoReturn:
-    raise InputError(f"{name} is {shown(value)}; {reason}")
-
-
-def checked_target(
-    name: str, value: Any, *, wraps: bool = False, **bounds: Unpack[Bounds]
-) -> Target:
-    """One number, or a [low, high] range. A range that wraps may run through the cut."""
-    if not hasattr(value, "__len__") or isinstance(value, str):
-        return checked_number(name, value, **bounds)
-    low, high = checked_numbers(name, value, 2, **bounds)
-    if low > high and not wraps:
-        _refuse(name, value, "a range is [low, high]")
-    if wraps and abs(high - low) >= 360:
-        _refuse(name, value, "that is the whole circle: leave it out")
-    return low, high
-
-
-def checked_state(name: str, state: State) -> State:
-    """A state of plain finite numbers, in the Earth-Moon system and outside its central body."""
-    if not isinstance(state, State):
-        _refuse(name, state, "it must be a State")
-    is_moon = checked_choice(f"{name}.center", state.center, ("moon", "earth")) == "moon"
-    position = checked_numbers(f"{name}.position_km", state.position_km, 3)
-    velocity = checked_numbers(f"{name}.velocity_km_s", state.velocity_km_s, 3)
-    radius, speed = math.hypot(*position), math.hypot(*velocity)
-    body, surface = ("Moon", MOON_RADIUS_KM) if is_moon else ("Earth", EARTH_RADIUS_KM)
-    if radius <= surface:
-        raise InputError(f"{name} is inside the {body}, {radius:,.1f} km from its centre")
-    if radius > _FARTHEST_KM:
-        raise InputError(
-            f"{name} is {radius:.4g} km from the {body}, outside the Earth-Moon system; "
-            "are its lengths in metres?"
-        )
-    if speed > _FASTEST_KM_S:
-        raise InputError(f"{name}.velocity_km_s is a speed of {speed:.4g} km/s; is it in m/s?")
-    time_s = checked_number(f"{name}.time_s", state.time_s)
-    return State.of(time_s, "moon" if is_moon else "earth", position + velocity)
-
-
-class _Checked:
-    """Lets a frozen dataclass check its members, and keep them in one plain form."""
-
-    def _keep(self, name: str, value: object) -> None:
-        object.__setattr__(self, name, value)
-
-    def _number(self, name: str, **bounds: Unpack[Bounds]) -> None:
-        self._keep(name, checked_number(name, getattr(self, name), **bounds))
-
-    def _optional(self, name: str, **bounds: Unpack[Bounds]) -> None:
-        if getattr(self, name) is not None:
-            self._number(name, **bounds)
-
-    def _flag(self, name: str) -> None:
-        if not isinstance(getattr(self, name), bool):
-            _refuse(name, getattr(self, name), "it must be true or false, without quotes")
-
-    def _word(self, name: str) -> None:
-        value = getattr(self, name)
-        if not isinstance(value, str) or not value.strip():
-            _refuse(name, value, "it must be some text, in quotes")
-        self._keep(name, value.strip())
-
-
 @dataclass(frozen=True)
-class Vehicle(_Checked):
+class Vehicle(Checked):
     mass_kg: float
     propellant_kg: float | None = None
 
@@ -120,11 +52,11 @@ class Vehicle(_Checked):
         self._optional("propellant_kg", at_least=0)
         if self.propellant_kg is not None and self.propellant_kg >= self.mass_kg:
             reason = f"it must be less than mass_kg, {self.mass_kg:g}, which includes it"
-            _refuse("propellant_kg", self.propellant_kg, reason)
+            refuse("propellant_kg", self.propellant_kg, reason)
 
 
 @dataclass(frozen=True)
-class Engine(_Checked):
+class Engine(Checked):
     name: str
     thrust_n: float
     isp_s: float
@@ -138,7 +70,7 @@ class Engine(_Checked):
 
 
 @dataclass(frozen=True)
-class BurnRequest(_Checked):
+class BurnRequest(Checked):
     """A burn for the targeter to plan. With no engine it is an impulse."""
 
     name: str
@@ -155,7 +87,7 @@ class BurnRequest(_Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Entry(_Checked):
+class Entry(Checked):
     """Targets at the first descending crossing of an altitude or a radius."""
 
     geodetic_altitude_km: float | None = None
@@ -178,18 +110,18 @@ class Entry(_Checked):
             ("geocentric_latitude_deg", "geodetic_latitude_deg"),
         ):
             if getattr(self, one) is not None and getattr(self, other) is not None:
-                _refuse(one, getattr(self, one), f"give it or {other}, not both")
+                refuse(one, getattr(self, one), f"give it or {other}, not both")
         self._optional("geodetic_altitude_km", above=0, at_most=_HIGHEST_ENTRY_KM)
         self._optional("radius_km", above=EARTH_RADIUS_KM, at_most=_HIGHEST_ENTRY_KM)
         angle = checked_target("flight_path_angle_deg", self.flight_path_angle_deg, above=-90)
         if max(as_range(angle)) >= 0:
-            _refuse("flight_path_angle_deg", angle, "a descent is negative")
+            refuse("flight_path_angle_deg", angle, "a descent is negative")
         self._keep("flight_path_angle_deg", angle)
         self._target("longitude_deg", wraps=True, at_least=-360, at_most=360)
         self._target("azimuth_deg", wraps=True, at_least=-360, at_most=360)
         self._target("geodetic_latitude_deg", at_least=-90, at_most=90)
         self._target("geocentric_latitude_deg", at_least=-90, at_most=90)
-        self._target("speed_km_s", above=0, at_most=_FASTEST_KM_S)
+        self._target("speed_km_s", above=0, at_most=FASTEST_KM_S)
         self._target("time_s")
         velocities, frames = ("inertial", "earth-relative"), ("itrf", "j2000-equator")
         self._keep("velocity", checked_choice("velocity", self.velocity, velocities))
@@ -200,12 +132,8 @@ class Entry(_Checked):
             self._keep(name, checked_target(name, getattr(self, name), wraps=wraps, **bounds))
 
 
-def as_range(target: Target) -> Range:
-    return target if isinstance(target, tuple) else (target, target)
-
-
 @dataclass(frozen=True, kw_only=True)
-class Limits(_Checked):
+class Limits(Checked):
     total_dv_m_s: float | None = None
     flight_time_h: float | None = None
     lunar_altitude_km: float = 0.0
@@ -221,19 +149,19 @@ class Limits(_Checked):
         self._optional("earliest_ignition_s")
         name, given = "no_burn_windows_s", self.no_burn_windows_s
         if not isinstance(given, list | tuple):
-            _refuse(name, given, "it must be a list of [start, end] pairs")
+            refuse(name, given, "it must be a list of [start, end] pairs")
         if len(given) > _core.MAX_NO_BURN_WINDOWS:
             most = _core.MAX_NO_BURN_WINDOWS
             raise InputError(f"{name} has {len(given)} windows; this build allows {most}")
         windows = [checked_numbers(f"{name}[{i}]", pair, 2) for i, pair in enumerate(given)]
         for i, (start, end) in enumerate(windows):
             if start >= end:
-                _refuse(f"{name}[{i}]", windows[i], "a window ends after it starts")
+                refuse(f"{name}[{i}]", windows[i], "a window ends after it starts")
         self._keep(name, tuple(sorted(windows)))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Forces(_Checked):
+class Forces(Checked):
     earth_gravity: tuple[int, int] = (0, 0)
     moon_gravity: tuple[int, int] = (0, 0)
     sun: bool = True
@@ -246,17 +174,17 @@ class Forces(_Checked):
             pair = checked_numbers(name, getattr(self, name), 2, at_least=0, at_most=most)
             degree, order = (checked_integer(f"{name}[{i}]", n) for i, n in enumerate(pair))
             if order > degree:
-                _refuse(name, pair, "it is [degree, order], and the order is at most the degree")
+                refuse(name, pair, "it is [degree, order], and the order is at most the degree")
             self._keep(name, (degree, order))
         self._flag("sun")
         self._flag("moon")
         self._number("ut1_minus_utc_s", at_least=-300, at_most=300)
         if not self.moon and self.moon_gravity[0] >= 2:
-            _refuse("moon_gravity", self.moon_gravity, "it cannot act with moon = false")
+            refuse("moon_gravity", self.moon_gravity, "it cannot act with moon = false")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Solver(_Checked):
+class Solver(Checked):
     """How hard to work, and what may be given up. None leaves a choice to the core."""
 
     trim: bool = True
@@ -277,7 +205,7 @@ class Solver(_Checked):
         if isinstance(asked, bool):
             asked = USUAL_FALLBACK if asked else ()
         if not isinstance(asked, list | tuple):
-            _refuse("fallback", asked, "it must be true, false or a list of what may be given up")
+            refuse("fallback", asked, "it must be true, false or a list of what may be given up")
         chosen = {checked_choice(f"fallback[{i}]", w, CONCESSIONS) for i, w in enumerate(asked)}
         self._keep("fallback", tuple(name for name in CONCESSIONS if name in chosen))
 
@@ -289,7 +217,7 @@ class Solver(_Checked):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scenario(_Checked):
+class Scenario(Checked):
     """All that the targeter is asked. Times named `_s` are TDB seconds after the epoch."""
 
     name: str = ""
@@ -302,6 +230,8 @@ class Scenario(_Checked):
     limits: Limits = field(default_factory=Limits)
     forces: Forces = field(default_factory=Forces)
     solver: Solver = field(default_factory=Solver)
+    patch_points: tuple[PatchPoint, ...] = ()
+    patch_constraints: tuple[PatchConstraint, ...] = ()
     # The file that errors name, and the tables in it that belong to other tools, unread.
     source: str = field(default="", compare=False, repr=False)
     tool_tables: Mapping[str, Any] = field(default_factory=dict, compare=False, repr=False)
@@ -310,14 +240,16 @@ class Scenario(_Checked):
         if not isinstance(self.epoch, Epoch):
             self._keep("epoch", Epoch(self.epoch))
         self._keep("state", checked_state("state", self.state))
-        self._keep("engines", tuple(self.engines))
-        self._keep("burns", tuple(self.burns))
+        for name in ("engines", "burns", "patch_points", "patch_constraints"):
+            self._keep(name, tuple(getattr(self, name)))
         if self.state.center == "moon" and not self.forces.moon:
-            _refuse("forces.moon", False, "a state about the Moon needs its gravity")
+            refuse("forces.moon", False, "a state about the Moon needs its gravity")
         self._check_names()
         self._check_engines()
         self._check_entry_time()
         self._check_burn_times()
+        is_finite = {burn.name: burn.engine is not None for burn in self.burns}
+        check_patches(self.patch_points, self.patch_constraints, is_finite, self.state.time_s)
 
     def engine(self, name: str) -> Engine:
         """The engine of that name, in any letter case."""
@@ -362,14 +294,14 @@ class Scenario(_Checked):
 
     def _check_entry_time(self) -> None:
         if self._latest_entry_s() <= self.state.time_s:
-            _refuse("limits.flight_time_h", self.limits.flight_time_h, "it ends before the state")
+            refuse("limits.flight_time_h", self.limits.flight_time_h, "it ends before the state")
         if self.entry is None or self.entry.time_s is None:
             return
         low, high = as_range(self.entry.time_s)
         if high <= self.state.time_s:
-            _refuse("entry.time_s", self.entry.time_s, "entry must come after the state")
+            refuse("entry.time_s", self.entry.time_s, "entry must come after the state")
         if low > self._latest_entry_s():
-            _refuse("entry.time_s", self.entry.time_s, "that is past limits.flight_time_h")
+            refuse("entry.time_s", self.entry.time_s, "that is past limits.flight_time_h")
 
     def _check_burn_times(self) -> None:
         limits, latest_s = self.limits, self._latest_entry_s()
@@ -377,21 +309,21 @@ class Scenario(_Checked):
             latest_s = min(latest_s, as_range(self.entry.time_s)[1])
         earliest_s = limits.earliest_ignition_s
         if earliest_s is not None and earliest_s >= latest_s:
-            _refuse("limits.earliest_ignition_s", earliest_s, "that is past the latest entry")
+            refuse("limits.earliest_ignition_s", earliest_s, "that is past the latest entry")
         timed = [(i, burn.time_s) for i, burn in enumerate(self.burns) if burn.time_s is not None]
         for i, time_s in timed:
             name = f"burns[{i}].time_s"
             if time_s < self.state.time_s:
-                _refuse(name, time_s, "that is before the state")
+                refuse(name, time_s, "that is before the state")
             if earliest_s is not None and time_s < earliest_s:
-                _refuse(name, time_s, "that is before limits.earliest_ignition_s")
+                refuse(name, time_s, "that is before limits.earliest_ignition_s")
             if time_s >= latest_s:
-                _refuse(name, time_s, f"that is past the latest entry, at {latest_s:g} s")
+                refuse(name, time_s, f"that is past the latest entry, at {latest_s:g} s")
             if any(start < time_s < end for start, end in limits.no_burn_windows_s):
-                _refuse(name, time_s, "that is inside one of limits.no_burn_windows_s")
+                refuse(name, time_s, "that is inside one of limits.no_burn_windows_s")
         for (i, earlier_s), (j, later_s) in pairwise(timed):
             if later_s <= earlier_s:
-                _refuse(f"burns[{j}].time_s", later_s, f"it must come after burns[{i}].time_s")
+                refuse(f"burns[{j}].time_s", later_s, f"it must come after burns[{i}].time_s")
             if later_s - earlier_s < (j - i) * limits.burn_spacing_s:
                 reason = f"that is too soon after burns[{i}] for limits.burn_spacing_s"
-                _refuse(f"burns[{j}].time_s", later_s, reason)
+                refuse(f"burns[{j}].time_s", later_s, reason)

@@ -1,16 +1,17 @@
 """Reading a scenario from TOML. docs/scenarios.md lists the keys."""
 
 import math
-from dataclasses import MISSING, fields
+from dataclasses import MISSING, fields, replace
 from typing import Any, TypeVar
 
-from ._core import Body, State
+from ._core import ZERO, Body, State
 from .constants import MU_KM3_S2
 from .elements import state_from_elements
 from .epoch import Epoch
 from .errors import InputError, blaming
 from .fields import Fields, parse_toml, read_toml
 from .files import PathLike
+from .patches import PatchConstraint, PatchPoint
 from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
 
 T = TypeVar("T")
@@ -23,7 +24,7 @@ TOOL_TABLES: tuple[str, ...] = ()
 
 _OWN_KEYS = (
     *("format", "name", "epoch", "state", "vehicle", "engines", "burns", "entry"),
-    *("limits", "forces", "solver"),
+    *("limits", "forces", "solver", "patch_points", "patch_constraints"),
 )
 _VECTOR_KEYS = ("position_km", "velocity_km_s")
 _ELEMENT_KEYS = (
@@ -46,11 +47,14 @@ def read_scenario(top: Fields) -> Scenario:
     top.check_format(FORMAT)
     top.allow(*_OWN_KEYS, *TOOL_TABLES)
     engines = top.table("engines", required=False)
+    state = _read_state(top.table("state"))
+    points = top.tables("patch_points", required=False)
+    constraints = top.tables("patch_constraints", required=False)
     with blaming(top.source):
         return Scenario(
             name=top.text("name", ""),
             epoch=Epoch(top.raw("epoch")),
-            state=_read_state(top.table("state")),
+            state=state,
             vehicle=read_record(Vehicle, top.table("vehicle")) if "vehicle" in top else None,
             engines=tuple(read_record(Engine, engines.table(name), name=name) for name in engines),
             burns=tuple(read_record(BurnRequest, b) for b in top.tables("burns", required=False)),
@@ -58,6 +62,10 @@ def read_scenario(top: Fields) -> Scenario:
             limits=read_record(Limits, top.table("limits", required=False)),
             forces=read_record(Forces, top.table("forces", required=False)),
             solver=read_record(Solver, top.table("solver", required=False)),
+            patch_points=tuple(
+                read_patch_point(point, None if i else state) for i, point in enumerate(points)
+            ),
+            patch_constraints=tuple(read_record(PatchConstraint, c) for c in constraints),
             source=top.source,
             tool_tables={key: top.raw(key) for key in TOOL_TABLES if key in top},
         )
@@ -75,15 +83,32 @@ def read_record(cls: type[T], table: Fields, **given: Any) -> T:
         for member in members
         if member.name in table or (member.default is MISSING and member.default_factory is MISSING)
     }
+    return _built(cls, table, **values, **given)
+
+
+def _built(cls: type[T], table: Fields, **values: Any) -> T:
     with blaming(table.source):
         try:
-            return cls(**values, **given)
+            return cls(**values)
         except InputError as error:
             raise InputError(f"{table.path}.{error}") from None
 
 
 def read_center(table: Fields) -> Body:
     return "moon" if table.choice("center", ("moon", "earth")) == "moon" else "earth"
+
+
+def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint:
+    """A first point needs only its time: `stand_in` fills in the state that the core ignores."""
+    table.allow("time_s", "center", *_VECTOR_KEYS, "burn", "free_time")
+    time_s = table.number("time_s")
+    if stand_in and "position_km" not in table:
+        state = replace(stand_in, time_s=time_s)
+    else:
+        velocity = table.vector("velocity_km_s") if "velocity_km_s" in table else ZERO
+        state = State(time_s, read_center(table), table.vector("position_km"), velocity)
+    burn, free_time = table.text("burn", None), table.boolean("free_time", False)
+    return _built(PatchPoint, table, state=state, burn=burn, free_time=free_time)
 
 
 def _read_state(table: Fields) -> State:

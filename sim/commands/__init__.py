@@ -13,6 +13,7 @@ from flightcode.errors import InputError
 from flightcode.files import check_writable
 
 COMMANDS = {
+    "target": "plan the burns of a return",
     "example": "print a packaged scenario, or list them",
 }
 

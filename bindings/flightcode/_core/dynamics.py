@@ -135,13 +135,13 @@ def sample(
     states, code = ffi.new("fc_state[]", times.size), BODY_CODES[center]
     c_times = ffi.from_buffer("double[]", times)
     check(lib.fc_sample(table.pointer, how.pointer, state_to_c(start), c_times, times.size, states))
-    layout = {
+    layout: Any = {
         "names": ["center", "vector"],
         "formats": [f"i{ffi.sizeof('fc_body')}", "6f8"],
         "offsets": [ffi.offsetof("fc_state", "center"), ffi.offsetof("fc_state", "position_km")],
         "itemsize": ffi.sizeof("fc_state"),
     }
-    rows = np.frombuffer(ffi.buffer(states), np.dtype(layout))  # type: ignore[call-overload]
+    rows: Any = np.frombuffer(ffi.buffer(states), np.dtype(layout))
     moved = ffi.new("fc_state *")
     for i in np.flatnonzero(rows["center"] != code).tolist():
         check(lib.fc_recenter(table.pointer, states + i, code, moved))

@@ -1,0 +1,61 @@
+"""`flightcode target`: plan a return."""
+
+import argparse
+import sys
+
+from flightcode import Plan, load_plan, load_scenario, save_plan, stored_table, target
+from flightcode.files import write_whole
+from flightcode.plan_file import plan_document
+from flightcode.plan_text import verdict
+from flightcode.scenario import USUAL_FALLBACK
+from flightcode.text import printable
+
+from . import DONE, NO_SOLUTION, add_json_flag, add_plot_flag, output_path, print_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_json_flag(parser)
+    add_plot_flag(parser, "the path and the convergence history")
+    add_solver_flags(parser)
+    parser.add_argument("--warm", metavar="PLAN", help="start from this earlier plan")
+    parser.add_argument("--save", type=output_path, metavar="PLAN", help="write the plan as JSON")
+    parser.add_argument(
+        "--save-table", type=output_path, metavar="FILE", help="write the stored mission table"
+    )
+
+
+def add_solver_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--first", action="store_true", help="stop at the first plan that flies")
+    parser.add_argument(
+        "--fallback",
+        action="store_true",
+        help="where the targets cannot be met, give up azimuth and then the site",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = load_scenario(args.scenario)
+    previous = load_plan(args.warm) if args.warm else None
+    fallback = (*scenario.solver.concessions, *USUAL_FALLBACK) if args.fallback else None
+    plan = target(scenario, first=args.first, fallback=fallback, previous=previous)
+    if args.save_table:
+        write_whole(args.save_table, stored_table(scenario))
+    if args.save:
+        save_plan(plan, args.save)
+    if args.plot:
+        from ..plots.plan import plot_plan
+
+        plot_plan(scenario, plan, args.plot)
+    return report_plan(plan, args.json)
+
+
+def report_plan(plan: Plan, as_json: bool, **extra: object) -> int:
+    """Print a plan, with `extra` keys in its JSON, and return the exit status that it earns."""
+    if not as_json:
+        print(plan)
+    else:
+        print_json(plan_document(plan) | extra)
+        if not plan.converged:
+            print(f"flightcode: {printable(verdict(plan))}", file=sys.stderr)
+    return DONE if plan.converged else NO_SOLUTION
