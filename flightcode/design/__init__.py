@@ -1,0 +1,1 @@
+"""Ground tools: optimisers, the primer vector, rendezvous and robust design."""
