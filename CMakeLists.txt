@@ -21,6 +21,9 @@ if(FLIGHTCODE_SANITIZE)
 endif()
 
 add_subdirectory(csrc)
+if(FLIGHTCODE_PORT)
+  add_subdirectory(csrc/ports)
+endif()
 
 if(SKBUILD)
   add_subdirectory(bindings)

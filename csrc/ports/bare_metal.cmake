@@ -1,0 +1,16 @@
+# What every port's toolchain file shares. It reads FLIGHTCODE_PORT_FLAGS.
+set(CMAKE_SYSTEM_NAME Generic)
+set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
+get_filename_component(FLIGHTCODE_PORT ${FLIGHTCODE_PORT_DIR} NAME)
+
+string(JOIN " " CMAKE_C_FLAGS_INIT ${FLIGHTCODE_PORT_FLAGS} -ffreestanding -fno-math-errno -fno-pie
+       -fno-stack-protector -fno-asynchronous-unwind-tables -ffunction-sections -fdata-sections)
+set(CMAKE_ASM_FLAGS_INIT ${CMAKE_C_FLAGS_INIT})
+
+# -O3 unrolls the core past its code budget.
+set(CMAKE_C_FLAGS_RELEASE "-O2" CACHE STRING "Flags of a release build")
+
+# The emulator's command is kept in a file that the Python harness reads too.
+file(READ ${FLIGHTCODE_PORT_DIR}/emulator.txt emulator)
+string(REGEX REPLACE "#[^\n]*" "" emulator "${emulator}")
+separate_arguments(CMAKE_CROSSCOMPILING_EMULATOR UNIX_COMMAND "${emulator}")

@@ -1,0 +1,69 @@
+/* GRLIB's generic LEON3 as QEMU models it. The link runs over the APB UART. */
+#include "ports/board.h"
+
+#define UART ((volatile uint32_t *)0x80000100u)
+enum { UART_DATA, UART_STATUS, UART_CONTROL };
+enum { DATA_READY = 0x1, TRANSMITTER_EMPTY = 0x4, RECEIVE_AND_TRANSMIT = 0x3 };
+
+#define TIMER ((volatile uint32_t *)0x80000300u)
+enum { SCALER_RELOAD = 1, TIMER_VALUE = 4, TIMER_RELOAD = 5, TIMER_CONTROL = 6 };
+enum { ENABLE_RESTART_AND_LOAD = 0x7 };
+
+#define PSR_TRAPS_ENABLED 0x20u
+
+void fc_board_init(void)
+{
+    UART[UART_CONTROL] = RECEIVE_AND_TRANSMIT;
+    TIMER[SCALER_RELOAD] = 9u; /* 4 MHz, from 40 */
+    TIMER[TIMER_RELOAD] = UINT32_MAX;
+    TIMER[TIMER_CONTROL] = ENABLE_RESTART_AND_LOAD;
+}
+
+size_t fc_board_read(uint8_t *bytes, size_t capacity)
+{
+    size_t count = 0u;
+    while (count < capacity) {
+        if ((UART[UART_STATUS] & DATA_READY) != 0u) {
+            bytes[count++] = (uint8_t)UART[UART_DATA];
+        } else if (count > 0u) {
+            break;
+        }
+    }
+    return count;
+}
+
+void fc_board_write(const uint8_t *bytes, size_t size)
+{
+    for (size_t i = 0u; i < size; i++) {
+        while ((UART[UART_STATUS] & TRANSMITTER_EMPTY) == 0u) {
+        }
+        UART[UART_DATA] = bytes[i];
+    }
+}
+
+uint32_t fc_board_clock(void)
+{
+    return ~TIMER[TIMER_VALUE];
+}
+
+/* An instruction takes 1024 ns, which is 512/125 ticks at 4 MHz. */
+uint32_t fc_board_work_since(uint32_t clock)
+{
+    const uint64_t ticks = fc_board_clock() - clock;
+    return (uint32_t)(((125u * ticks) + 256u) / 512u);
+}
+
+bool fc_board_counts_cycles(void)
+{
+    return false;
+}
+
+/* A trap with traps disabled halts the processor, and ends the emulator. */
+void fc_board_stop(void)
+{
+    uint32_t psr;
+    __asm__ volatile("rd %%psr, %0" : "=r"(psr));
+    for (;;) {
+        __asm__ volatile("wr %0, %%psr; nop; nop; nop; ta 0" : : "r"(psr & ~PSR_TRAPS_ENABLED));
+    }
+}

@@ -1,0 +1,5 @@
+MEMORY
+{
+    ROM (rx) : ORIGIN = 0x40000000, LENGTH = 1M
+    RAM (rw) : ORIGIN = 0x40100000, LENGTH = 4M
+}

@@ -1,0 +1,56 @@
+/* The two functions that compilers call to copy and clear structures. A flight project takes them
+ * from its own C library. */
+#include <stddef.h>
+#include <stdint.h>
+
+typedef uint32_t __attribute__((may_alias)) word;
+
+void *memcpy(void *restrict to, const void *restrict from, size_t size);
+void *memset(void *to, int value, size_t size);
+
+void *memcpy(void *restrict to, const void *restrict from, size_t size)
+{
+    uint8_t *out = to;
+    const uint8_t *in = from;
+    const uint8_t *const end = in + size;
+    if ((((uintptr_t)out | (uintptr_t)in) % sizeof(word)) == 0u) {
+        for (size_t blocks = size / 16u; blocks > 0u; blocks--) {
+            ((word *)out)[0] = ((const word *)in)[0];
+            ((word *)out)[1] = ((const word *)in)[1];
+            ((word *)out)[2] = ((const word *)in)[2];
+            ((word *)out)[3] = ((const word *)in)[3];
+            out += 16;
+            in += 16;
+        }
+        for (; (end - in) >= 4; in += 4, out += 4) {
+            *(word *)out = *(const word *)in;
+        }
+    }
+    for (; in != end; in++, out++) {
+        *out = *in;
+    }
+    return to;
+}
+
+void *memset(void *to, int value, size_t size)
+{
+    uint8_t *out = to;
+    const uint8_t *const end = out + size;
+    if (((uintptr_t)out % sizeof(word)) == 0u) {
+        const word pattern = 0x01010101u * (uint8_t)value;
+        for (size_t blocks = size / 16u; blocks > 0u; blocks--) {
+            ((word *)out)[0] = pattern;
+            ((word *)out)[1] = pattern;
+            ((word *)out)[2] = pattern;
+            ((word *)out)[3] = pattern;
+            out += 16;
+        }
+        for (; (end - out) >= 4; out += 4) {
+            *(word *)out = pattern;
+        }
+    }
+    for (; out != end; out++) {
+        *out = (uint8_t)value;
+    }
+    return to;
+}

@@ -1,0 +1,5 @@
+MEMORY
+{
+    ROM (rx) : ORIGIN = 0xfff00000, LENGTH = 1M
+    RAM (rw) : ORIGIN = 0x00100000, LENGTH = 4M
+}
