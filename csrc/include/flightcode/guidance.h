@@ -55,6 +55,9 @@ typedef struct {
     double extra_flight_time_s; /* how much of the flight-time limit may be given up */
     /* What a fresh plan keeps back from the limits, for the corrections to come. */
     double dv_margin_km_s, flight_time_margin_s, floor_margin_km;
+    /* A navigation state is refused past this distance from the prediction, which grows at this
+     * speed. Two in a row that agree outweigh the prediction. */
+    double gate_km, gate_km_s;
     int32_t step_limit; /* of one solve */
 } fc_guidance_rules;
 
