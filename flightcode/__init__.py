@@ -6,8 +6,10 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from ._core import State
+from .ccsds.state import MessageState, load_state
+from .ccsds.writing import save_oem, save_opm
 from .epoch import Epoch
-from .errors import FlightcodeError, InputError, NoSolutionError
+from .errors import FlightcodeError, InputError, NoSolutionError, Notice
 from .mission_table import stored_table
 from .patches import PatchConstraint, PatchPoint
 from .plan import Blocker, Burn, EntryValues, Plan
@@ -30,7 +32,9 @@ __all__ = [
     "Forces",
     "InputError",
     "Limits",
+    "MessageState",
     "NoSolutionError",
+    "Notice",
     "PatchConstraint",
     "PatchPoint",
     "Plan",
@@ -42,9 +46,12 @@ __all__ = [
     "correct",
     "load_plan",
     "load_scenario",
+    "load_state",
     "parse_scenario",
     "propagate",
     "sample_plan",
+    "save_oem",
+    "save_opm",
     "save_plan",
     "stored_table",
     "target",

@@ -30,6 +30,15 @@ _CALENDAR = re.compile(
     r"(?:[T ](?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d*)?))?)?",
     re.ASCII,
 )
+_MONTHS = (
+    *("JANUARY", "FEBRUARY", "MARCH", "APRIL", "MAY", "JUNE", "JULY", "AUGUST", "SEPTEMBER"),
+    *("OCTOBER", "NOVEMBER", "DECEMBER"),
+)
+_NAMED_DATES = (
+    r"(?P<month>[A-Z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4}),?",
+    r"(?P<day>\d\d?)[- ](?P<month>[A-Z]{3,9})[- ](?P<year>\d{4}),?",
+    r"(?P<year>\d{4})[- ](?P<month>[A-Z]{3,9})[- ](?P<day>\d\d?),?",
+)
 _JULIAN = re.compile(r"(?P<kind>M?JD)? ?(?P<days>\d{1,7})(?P<fraction>\.\d*)?", re.ASCII)
 
 
@@ -86,7 +95,17 @@ class Epoch:
 def _as_text(when: object) -> str:
     if isinstance(when, datetime) and when.tzinfo:
         return f"{when.astimezone(UTC).replace(tzinfo=None).isoformat()} UTC"
-    return " ".join(str(when).upper().split())
+    return _with_month_number(" ".join(str(when).upper().split()))
+
+
+def _with_month_number(text: str) -> str:
+    """AUG 6 2018, 6 AUGUST 2018 and 2018-AUG-06 all become 2018-8-6."""
+    for pattern in _NAMED_DATES:
+        if match := re.match(pattern, text):
+            for number, name in enumerate(_MONTHS, 1):
+                if name.startswith(match["month"]):
+                    return f"{match['year']}-{number}-{match['day']}{text[match.end() :]}"
+    return text
 
 
 def _parse(text: str) -> tuple[str, JulianDate]:

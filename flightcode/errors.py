@@ -1,5 +1,6 @@
 """The errors that the library raises."""
 
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,6 +15,14 @@ class InputError(FlightcodeError, ValueError):
 
 class NoSolutionError(FlightcodeError):
     """A well-posed problem for which no answer was found. The command exits 1."""
+
+
+class Notice(UserWarning):
+    """Something that a user should know of an input that was accepted."""
+
+
+def notify(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=2)
 
 
 @contextmanager

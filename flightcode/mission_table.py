@@ -1,6 +1,7 @@
 """Building the mission table that the core flies by. docs/formats.md gives its layout."""
 
 import math
+import os
 import struct
 import zlib
 from functools import lru_cache
@@ -14,8 +15,9 @@ from .constants import DAY_S, HOUR_S, MU_KM3_S2
 from .ephemeris import moon_and_sun
 from .epoch import Epoch
 from .errors import InputError, blaming
-from .gravity import packaged_field
-from .scenario import Forces, Scenario
+from .gravity import GravityField, packaged_field
+from .gravity_file import read_gravity_field
+from .scenario import FORCE_FILE_KEYS, Forces, Scenario
 
 SEGMENT_S = DAY_S
 LEAD_S = HOUR_S  # a table starts this long before it is needed
@@ -58,19 +60,39 @@ def _planning_end_s(scenario: Scenario) -> float:
     return max(min(free_from_s + UNLIMITED_SPAN_S, longest_s) - LEAD_S, free_from_s + MARGIN_S)
 
 
-@lru_cache(maxsize=16)
 def build_table(
     epoch: Epoch, forces: Forces, entry_frame: str, start_s: float, end_s: float
 ) -> _core.Table:
     """A table of whole segments from `start_s`, which reaches at least to `end_s`."""
+    versions = tuple(_version(getattr(forces, key)) for key in FORCE_FILE_KEYS)
+    return _cached_table(epoch, forces, entry_frame, start_s, end_s, versions)
+
+
+def _version(path: str | None) -> tuple[int, ...]:
+    """What changes when a user's file does, so that no table is kept from its old contents."""
+    try:
+        status = os.stat(path or "")
+    except OSError:
+        return ()
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _field(body: _core.Body, size: tuple[int, int], path: str | None) -> GravityField:
+    return read_gravity_field(path, body, *size) if path else packaged_field(body, *size)
+
+
+@lru_cache(maxsize=16)
+def _cached_table(
+    epoch: Epoch, forces: Forces, entry_frame: str, start_s: float, end_s: float, _: object
+) -> _core.Table:
     count = max(math.ceil((end_s - start_s) / SEGMENT_S - 1e-9), 1)
     if count > _core.MAX_TABLE_SEGMENTS:
         raise InputError(
             f"the flight (limits.flight_time_h, or its latest time_s) needs a mission table of "
             f"{count} days, with margins; this build allows {_core.MAX_TABLE_SEGMENTS}"
         )
-    earth = packaged_field("earth", *forces.earth_gravity)
-    moon = packaged_field("moon", *forces.moon_gravity)
+    earth = _field("earth", forces.earth_gravity, forces.earth_gravity_file)
+    moon = _field("moon", forces.moon_gravity, forces.moon_gravity_file)
     header = struct.pack(
         "<4s6I7d",
         b"FCMT",
@@ -90,7 +112,7 @@ def _fit_segments(
 ) -> Array:
     """Chebyshev terms, indexed by segment, series, term and component."""
     times_s = start_s + SEGMENT_S * np.add.outer(np.arange(count), (_NODES + 1) / 2).ravel()
-    moon, sun = moon_and_sun(epoch, times_s)
+    moon, sun = moon_and_sun(epoch, times_s, forces.ephemeris_file)
     earth_axes = entry_axes = frames.earth_fixed(epoch, times_s, forces.ut1_minus_utc_s)
     if entry_frame == "j2000-equator":
         entry_axes = frames.sidereal_only(epoch, times_s, forces.ut1_minus_utc_s)

@@ -5,6 +5,7 @@ is built in Python, or altered with dataclasses.replace, is held to the same rul
 """
 
 import math
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -14,6 +15,7 @@ from . import _core
 from ._core import Range, State
 from .checked import FASTEST_KM_S, Checked, Target, as_range, checked_state, checked_target, refuse
 from .constants import EARTH_RADIUS_KM, HOUR_S
+from .covariance import Matrix, checked_covariance
 from .epoch import Epoch
 from .errors import InputError
 from .fields import (
@@ -36,6 +38,8 @@ CONCESSIONS = {
     "site": _core.GIVE_UP_SITE,
 }
 USUAL_FALLBACK = ("azimuth", "site")
+
+FORCE_FILE_KEYS = ("ephemeris_file", "earth_gravity_file", "moon_gravity_file")
 
 _HIGHEST_ENTRY_KM = 50000.0
 
@@ -77,6 +81,7 @@ class BurnRequest(Checked):
     engine: str | None = None
     time_s: float | None = None
     max_dv_m_s: float | None = None
+    guess_m_s: tuple[float, ...] | None = None  # where a lone impulse at a set time starts from
 
     def __post_init__(self) -> None:
         self._word("name")
@@ -84,6 +89,9 @@ class BurnRequest(Checked):
             self._word("engine")
         self._optional("time_s")
         self._optional("max_dv_m_s", above=0)
+        if self.guess_m_s is not None:
+            guess = checked_numbers("guess_m_s", self.guess_m_s, 3, above=-1e4, below=1e4)
+            self._keep("guess_m_s", guess)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,6 +175,10 @@ class Forces(Checked):
     sun: bool = True
     moon: bool = True
     ut1_minus_utc_s: float = 0.0
+    # A user's own files, in place of DE421, EGM96 and GRGM900C.
+    ephemeris_file: str | None = None
+    earth_gravity_file: str | None = None
+    moon_gravity_file: str | None = None
 
     def __post_init__(self) -> None:
         most = min(MAX_DEGREE, _core.MAX_GRAVITY_DEGREE)
@@ -176,6 +188,13 @@ class Forces(Checked):
             if order > degree:
                 refuse(name, pair, "it is [degree, order], and the order is at most the degree")
             self._keep(name, (degree, order))
+            if getattr(self, f"{name}_file") is not None and degree < 2:
+                refuse(name, pair, f"give the [degree, order] to take from {name}_file")
+        for name in FORCE_FILE_KEYS:
+            if isinstance(path := getattr(self, name), os.PathLike):
+                self._keep(name, os.fspath(path))
+            if path is not None:
+                self._word(name)
         self._flag("sun")
         self._flag("moon")
         self._number("ut1_minus_utc_s", at_least=-300, at_most=300)
@@ -223,6 +242,7 @@ class Scenario(Checked):
     name: str = ""
     epoch: Epoch
     state: State
+    covariance: Matrix | None = None  # of the state, in EME2000 axes
     vehicle: Vehicle | None = None
     engines: tuple[Engine, ...] = ()
     burns: tuple[BurnRequest, ...] = ()
@@ -240,11 +260,14 @@ class Scenario(Checked):
         if not isinstance(self.epoch, Epoch):
             self._keep("epoch", Epoch(self.epoch))
         self._keep("state", checked_state("state", self.state))
+        if self.covariance is not None:
+            self._keep("covariance", checked_covariance("state.covariance", self.covariance))
         for name in ("engines", "burns", "patch_points", "patch_constraints"):
             self._keep(name, tuple(getattr(self, name)))
         if self.state.center == "moon" and not self.forces.moon:
             refuse("forces.moon", False, "a state about the Moon needs its gravity")
         self._check_names()
+        self._check_guess()
         self._check_engines()
         self._check_entry_time()
         self._check_burn_times()
@@ -274,6 +297,13 @@ class Scenario(Checked):
                 if item.name.casefold() in seen:
                     raise InputError(f"two {kind} are named {shown(item.name)}")
                 seen.add(item.name.casefold())
+
+    def _check_guess(self) -> None:
+        for i, burn in enumerate(self.burns):
+            is_lone_impulse = len(self.burns) == 1 and burn.engine is None
+            if burn.guess_m_s and not (is_lone_impulse and burn.time_s is not None):
+                reason = "only a lone impulse with a time_s takes a guess"
+                refuse(f"burns[{i}].guess_m_s", burn.guess_m_s, reason)
 
     def _check_engines(self) -> None:
         for i, burn in enumerate(self.burns):

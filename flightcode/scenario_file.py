@@ -9,10 +9,11 @@ from .constants import MU_KM3_S2
 from .elements import state_from_elements
 from .epoch import Epoch
 from .errors import InputError, blaming
-from .fields import Fields, parse_toml, read_toml
+from .fields import Fields, parse_toml
 from .files import PathLike
 from .patches import PatchConstraint, PatchPoint
 from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
+from .scenario_sources import force_files, read_tables, with_state_from_file
 
 T = TypeVar("T")
 
@@ -33,9 +34,12 @@ _ELEMENT_KEYS = (
 )
 
 
-def load_scenario(path: PathLike) -> Scenario:
-    """Read and check a scenario file. Raises InputError, which names the key at fault."""
-    return read_scenario(read_toml(path))
+def load_scenario(path: PathLike, *, real_earth: bool = False) -> Scenario:
+    """Read and check a scenario file. Raises InputError, which names the key at fault.
+
+    It may also be a TCM input file (docs/files.md), which `real_earth` takes out of its old frame.
+    """
+    return read_scenario(read_tables(path, real_earth=real_earth))
 
 
 def parse_scenario(text: str) -> Scenario:
@@ -46,6 +50,8 @@ def parse_scenario(text: str) -> Scenario:
 def read_scenario(top: Fields) -> Scenario:
     top.check_format(FORMAT)
     top.allow(*_OWN_KEYS, *TOOL_TABLES)
+    forces = read_forces(top)
+    top = with_state_from_file(top, forces)
     engines = top.table("engines", required=False)
     state = _read_state(top.table("state"))
     points = top.tables("patch_points", required=False)
@@ -55,12 +61,13 @@ def read_scenario(top: Fields) -> Scenario:
             name=top.text("name", ""),
             epoch=Epoch(top.raw("epoch")),
             state=state,
+            covariance=top.table("state").values.get("covariance"),
             vehicle=read_record(Vehicle, top.table("vehicle")) if "vehicle" in top else None,
             engines=tuple(read_record(Engine, engines.table(name), name=name) for name in engines),
             burns=tuple(read_record(BurnRequest, b) for b in top.tables("burns", required=False)),
             entry=read_record(Entry, top.table("entry")) if "entry" in top else None,
             limits=read_record(Limits, top.table("limits", required=False)),
-            forces=read_record(Forces, top.table("forces", required=False)),
+            forces=forces,
             solver=read_record(Solver, top.table("solver", required=False)),
             patch_points=tuple(
                 read_patch_point(point, None if i else state) for i, point in enumerate(points)
@@ -69,6 +76,11 @@ def read_scenario(top: Fields) -> Scenario:
             source=top.source,
             tool_tables={key: top.raw(key) for key in TOOL_TABLES if key in top},
         )
+
+
+def read_forces(top: Fields) -> Forces:
+    table = top.table("forces", required=False)
+    return read_record(Forces, Fields({**table.values, **force_files(table)}, top.source, "forces"))
 
 
 def read_record(cls: type[T], table: Fields, **given: Any) -> T:
@@ -112,7 +124,7 @@ def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint
 
 
 def _read_state(table: Fields) -> State:
-    table.allow("center", *_VECTOR_KEYS, *_ELEMENT_KEYS)
+    table.allow("center", *_VECTOR_KEYS, *_ELEMENT_KEYS, "covariance", "file")
     center = read_center(table)
     elements = [key for key in _ELEMENT_KEYS if key in table]
     if not elements:

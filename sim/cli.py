@@ -4,10 +4,14 @@ import argparse
 import io
 import os
 import sys
-from collections.abc import Sequence
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
-from flightcode.errors import InputError, NoSolutionError
+from flightcode.errors import InputError, NoSolutionError, Notice
+from flightcode.text import printable
 
 from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, print_json
 
@@ -21,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
     args = _parse(list(sys.argv[1:] if argv is None else argv))
     try:
-        status: int = args.run(args)
+        with _printing_notices():
+            status: int = args.run(args)
         sys.stdout.flush()
     except InputError as error:
         print(f"flightcode: {error}", file=sys.stderr)
@@ -38,6 +43,21 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
     return status
+
+
+@contextmanager
+def _printing_notices() -> Iterator[None]:
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **named: Any) -> None:
+        if issubclass(category, Notice):
+            print(f"flightcode: notice: {printable(str(message))}", file=sys.stderr)
+        else:
+            usual(message, category, *rest, **named)
+
+    with warnings.catch_warnings(action="default", category=Notice):
+        warnings.showwarning = show
+        yield
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
