@@ -262,8 +262,7 @@ class Scenario(Checked):
         self._keep("state", checked_state("state", self.state))
         if self.covariance is not None:
             self._keep("covariance", checked_covariance("state.covariance", self.covariance))
-        for name in ("engines", "burns", "patch_points", "patch_constraints"):
-            self._keep(name, tuple(getattr(self, name)))
+        self._check_types()
         if self.state.center == "moon" and not self.forces.moon:
             refuse("forces.moon", False, "a state about the Moon needs its gravity")
         self._check_names()
@@ -285,6 +284,25 @@ class Scenario(Checked):
     def tool_fields(self) -> Fields:
         """The file's tables for other tools, such as the harness, to be read by their owners."""
         return Fields(self.tool_tables, self.source)
+
+    def _check_types(self) -> None:
+        def check(name: str, value: object, cls: type) -> None:
+            if not isinstance(value, cls):
+                refuse(name, value, f"it must be made with flightcode's {cls.__name__}")
+
+        for cls in (Vehicle, Entry, Limits, Forces, Solver):
+            name = cls.__name__.lower()
+            if getattr(self, name) is not None or cls not in (Vehicle, Entry):
+                check(name, getattr(self, name), cls)
+        for name, item_cls in (
+            ("engines", Engine),
+            ("burns", BurnRequest),
+            ("patch_points", PatchPoint),
+            ("patch_constraints", PatchConstraint),
+        ):
+            self._keep(name, tuple(getattr(self, name)))
+            for i, item in enumerate(getattr(self, name)):
+                check(f"{name}[{i}]", item, item_cls)
 
     def _check_names(self) -> None:
         if len(self.burns) > _core.MAX_BURNS:

@@ -14,6 +14,7 @@ from flightcode.files import check_writable
 
 COMMANDS = {
     "target": "plan the burns of a return",
+    "sweep": "plan one scenario across a range of dates",
     "example": "print a packaged scenario, or list them",
 }
 

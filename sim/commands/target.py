@@ -2,8 +2,9 @@
 
 import argparse
 import sys
+from dataclasses import replace
 
-from flightcode import Plan, load_plan, load_scenario, save_plan, stored_table, target
+from flightcode import Plan, Scenario, load_plan, load_scenario, save_plan, stored_table, target
 from flightcode.files import write_whole
 from flightcode.plan_file import plan_document
 from flightcode.plan_text import verdict
@@ -34,11 +35,19 @@ def add_solver_flags(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def with_solver_flags(scenario: Scenario, args: argparse.Namespace) -> Scenario:
+    solver = scenario.solver
+    if args.first:
+        solver = replace(solver, trim=False)
+    if args.fallback:
+        solver = replace(solver, fallback=(*solver.concessions, *USUAL_FALLBACK))
+    return replace(scenario, solver=solver)
+
+
 def run(args: argparse.Namespace) -> int:
-    scenario = load_scenario(args.scenario)
+    scenario = with_solver_flags(load_scenario(args.scenario), args)
     previous = load_plan(args.warm) if args.warm else None
-    fallback = (*scenario.solver.concessions, *USUAL_FALLBACK) if args.fallback else None
-    plan = target(scenario, first=args.first, fallback=fallback, previous=previous)
+    plan = target(scenario, previous=previous)
     if args.save_table:
         write_whole(args.save_table, stored_table(scenario))
     if args.save:
