@@ -21,7 +21,9 @@ FORMAT = 1
 
 # Top-level tables that belong to other tools. A scenario carries them unread, and each owner
 # reads its own from Scenario.tool_fields().
-TOOL_TABLES: tuple[str, ...] = ()
+TOOL_TABLES: tuple[str, ...] = (
+    *("dispersions", "tcms", "guidance", "truth", "faults", "requirements"),
+)
 
 _OWN_KEYS = (
     *("format", "name", "epoch", "state", "vehicle", "engines", "burns", "entry"),

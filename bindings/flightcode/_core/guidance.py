@@ -1,0 +1,191 @@
+"""Closed-loop guidance, and the records of guidance.h, which says what each member means."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Protocol
+
+from ._native import ffi, lib
+from .convert import Vector, from_c, mirrors, to_c
+from .records import Engine, Miss, Outcome, Plan, Problem, State
+from .status import check
+from .table import Table
+
+MAX_ENGINES: int = lib.FC_MAX_ENGINES
+MAX_TCMS: int = lib.FC_MAX_TCMS
+FIRST_TCM_ID: int = lib.FC_FIRST_TCM_ID
+FIRST_ADDED_ID: int = lib.FC_FIRST_ADDED_ID
+IMPULSE: int = lib.FC_IMPULSE
+
+NOTES: dict[str, int] = {
+    "engine-lost": lib.FC_SAW_ENGINE_LOST,
+    "short-burn": lib.FC_SAW_SHORT_BURN,
+    "low-thrust": lib.FC_SAW_LOW_THRUST,
+    "stale-plan": lib.FC_SAW_STALE_PLAN,
+    "refused-navigation": lib.FC_REFUSED_NAVIGATION,
+    "kept-plan": lib.FC_KEPT_PLAN,
+    "skipped-tcm": lib.FC_SKIPPED_TCM,
+    "added-burn": lib.FC_ADDED_BURN,
+    "lowered-floor": lib.FC_LOWERED_FLOOR,
+}
+
+
+class Anchor(IntEnum):
+    EPOCH = lib.FC_FROM_EPOCH
+    BURN = lib.FC_FROM_BURN
+    LAST_BURN = lib.FC_FROM_LAST_BURN
+    ENTRY = lib.FC_FROM_ENTRY
+
+
+class Action(IntEnum):
+    COAST = lib.FC_COAST
+    FIRE = lib.FC_FIRE
+    COAST_TO_ENTRY = lib.FC_COAST_TO_ENTRY
+    GIVE_UP = lib.FC_GIVE_UP
+
+
+@mirrors("fc_tcm")
+@dataclass(frozen=True, slots=True)
+class Tcm:
+    anchor: Anchor
+    burn: int
+    offset_s: float
+    engine: int
+
+
+@mirrors("fc_guidance_rules")
+@dataclass(frozen=True, slots=True)
+class Rules:
+    """Start from default_rules(), and change it with dataclasses.replace."""
+
+    lead_s: float
+    notice_s: float
+    least_tcm_km_s: float
+    corridor_rad: float
+    site_rad: float
+    lowest_floor_km: float
+    extra_flight_time_s: float
+    dv_margin_km_s: float
+    flight_time_margin_s: float
+    floor_margin_km: float
+    gate_km: float
+    gate_km_s: float
+    step_limit: int
+
+
+@mirrors("fc_mission", engines="engine_count", tcms="tcm_count")
+@dataclass(frozen=True, slots=True)
+class Mission:
+    problem: Problem
+    burn_engines: tuple[int, ...]
+    engines: tuple[Engine, ...]
+    tcms: tuple[Tcm, ...]
+    rules: Rules
+
+
+@mirrors("fc_report")
+@dataclass(frozen=True, slots=True)
+class Report:
+    navigation: State
+    mass_kg: float = 0.0
+    propellant_kg: float = 0.0
+    lost_engines: int = 0
+    sensed_dv_km_s: float = 0.0
+    burn_duration_s: float = 0.0
+
+
+@mirrors("fc_command")
+@dataclass(frozen=True, slots=True)
+class Command:
+    id: int
+    engine: int
+    ignition_s: float
+    dv_km_s: float
+    direction: Vector
+    direction_rate_1_s: Vector
+    throttle: float
+    duration_s: float
+    timeout_s: float
+
+
+@mirrors("fc_solve")
+@dataclass(frozen=True, slots=True)
+class Solve:
+    outcome: Outcome
+    given_up: int
+    blocker: Miss
+    burn_count: int
+    iterations: int
+    steps: int
+    warm: bool
+    adopted: bool
+    total_dv_km_s: float
+
+
+@mirrors("fc_decision", solves="solve_count")
+@dataclass(frozen=True, slots=True)
+class Decision:
+    action: Action
+    wake_s: float
+    command: Command
+    notes: int
+    given_up: int
+    solves: tuple[Solve, ...]
+
+
+class FlightComputer(Protocol):
+    """All that the harness asks of guidance. A call that the core refuses raises CoreError."""
+
+    def start(self, table: Table, mission: Mission, stored: Plan | None) -> None:
+        """fc_guidance_start. `table.stored` holds the table's bytes."""
+
+    def report(self, report: Report) -> None:
+        """fc_guidance_report."""
+
+    def run(self, most_steps: int) -> bool:
+        """fc_guidance_run: true once the decision is made."""
+
+    def decision(self) -> Decision:
+        """fc_guidance_decision."""
+
+    def plan(self) -> Plan:
+        """fc_guidance_plan. The harness calls it only for the first plan, and for `fly`."""
+
+
+def default_rules() -> Rules:
+    rules: Rules = from_c("fc_guidance_rules", lib.fc_default_guidance_rules())
+    return rules
+
+
+class HostComputer:
+    """Guidance in this process. One mission at a time, from one thread at a time."""
+
+    def __init__(self) -> None:
+        self._pointer = ffi.new("fc_guidance *")
+        self._workspace = ffi.new("fc_workspace *")
+        self._done = ffi.new("bool *")
+        self._table: Table | None = None
+
+    def start(self, table: Table, mission: Mission, stored: Plan | None) -> None:
+        self._table = table  # the core keeps a pointer to it
+        plan = ffi.NULL if stored is None else to_c("fc_plan", stored)
+        data = to_c("fc_mission", mission)
+        check(lib.fc_guidance_start(self._pointer, self._workspace, table.pointer, data, plan))
+
+    def report(self, report: Report) -> None:
+        check(lib.fc_guidance_report(self._pointer, to_c("fc_report", report)))
+
+    def run(self, most_steps: int) -> bool:
+        check(lib.fc_guidance_run(self._pointer, most_steps, self._done))
+        return bool(self._done[0])
+
+    def decision(self) -> Decision:
+        data = ffi.new("fc_decision *")
+        check(lib.fc_guidance_decision(self._pointer, data))
+        decision: Decision = from_c("fc_decision", data)
+        return decision
+
+    def plan(self) -> Plan:
+        data = ffi.new("fc_plan *")
+        check(lib.fc_guidance_plan(self._pointer, data))
+        plan: Plan = from_c("fc_plan", data)
+        return plan
