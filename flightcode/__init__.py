@@ -19,6 +19,7 @@ from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solv
 from .scenario_file import load_scenario, parse_scenario
 from .targeting import check_burns, correct, target
 from .trajectory import sample_plan
+from .verification import Verification, verify
 
 __all__ = [
     "Blocker",
@@ -42,6 +43,7 @@ __all__ = [
     "Solver",
     "State",
     "Vehicle",
+    "Verification",
     "check_burns",
     "correct",
     "load_plan",
@@ -55,4 +57,5 @@ __all__ = [
     "save_plan",
     "stored_table",
     "target",
+    "verify",
 ]

@@ -8,16 +8,19 @@ from .ccsds.state import load_state
 from .epoch import Epoch
 from .errors import InputError, blaming
 from .fields import Fields, parse_toml
-from .files import PathLike, read_text
+from .files import MAX_TEXT_BYTES, PathLike, read_text
 from .scenario import FORCE_FILE_KEYS, Forces
 from .tcm_input import is_tcm_input, read_tcm_input
 
 
 def read_tables(path: PathLike, *, real_earth: bool = False) -> Fields:
     """The tables of a TOML scenario or of a TCM input file."""
-    text = read_text(path)
+    return parse_tables(read_text(path), str(path), real_earth=real_earth)
+
+
+def parse_tables(text: str, path: str, *, real_earth: bool = False) -> Fields:
     if is_tcm_input(text):
-        return read_tcm_input(text, str(path), real_earth=real_earth)
+        return read_tcm_input(text, path, real_earth=real_earth)
     if is_message(text):
         raise InputError(
             f"{path}: is a CCSDS message, which has no targets; name it in a scenario, as "
@@ -25,11 +28,13 @@ def read_tables(path: PathLike, *, real_earth: bool = False) -> Fields:
         )
     if real_earth:
         raise InputError(f"{path}: --real-earth is for a TCM input file; here, set entry.frame")
-    return parse_toml(text, str(path))
+    if len(text) > MAX_TEXT_BYTES:
+        raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 2**20:g} MiB")
+    return parse_toml(text, path)
 
 
 def is_message(text: str) -> bool:
-    return bool(re.match(r"\s*(<|(COMMENT\s[^=\n][^\n]*\s+)?CCSDS_\w+_VERS)", text[:9999], re.I))
+    return bool(re.match(r"\s*(<|COMMENT\s+[^=\s]|CCSDS_\w+_VERS)", text, re.IGNORECASE))
 
 
 def path_in(table: Fields, key: str) -> str:

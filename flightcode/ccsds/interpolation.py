@@ -20,6 +20,11 @@ def interpolate(
     """
     name, degree = method or ("", 0)
     after = int(np.searchsorted(times_s, 0.0))
+    best, error = _smoothest(times_s, states, after)
+    # Where positions jump, as from one navigation solution to the next, Hermite's fit swings
+    # wide. A fit of the velocities alone does not.
+    near = _centered(after, 2 * _DEFAULT_POINTS, len(times_s))
+    error[3:] = np.maximum(error, abs(best - _lagrange(times_s[near], states[near])))[3:]
     if name in ("LAGRANGE", "LINEAR"):
         near = _centered(after, 2 if name == "LINEAR" else degree + 1, len(times_s))
         state = _lagrange(times_s[near], states[near])
@@ -27,8 +32,7 @@ def interpolate(
         near = _centered(after, degree // 2 + 1, len(times_s))
         state = _hermite(times_s[near], states[near])[0]
     else:
-        return _smoothest(times_s, states, after)
-    best, error = _smoothest(times_s, states, after)
+        state = best
     return state, np.maximum(abs(state - best), error)
 
 
@@ -58,7 +62,7 @@ def _lagrange(times_s: Array, states: Array) -> Array:
 
 
 def _hermite(times_s: Array, states: Array) -> tuple[Array, Array]:
-    """The state, and how much it changes without the farthest velocity."""
+    """The state, and how much it changes without the farthest state."""
     nodes, now, half_s = _on_unit_span(times_s)
     nearest_first = np.argsort(abs(times_s))
     basis = np.eye(2 * len(nodes))
@@ -75,5 +79,6 @@ def _hermite(times_s: Array, states: Array) -> tuple[Array, Array]:
         terms = np.linalg.solve(conditions[:count, :count], values[:count])
         return np.asarray(rows(now)[:, :count] @ terms / [[1.0], [half_s]]).ravel()
 
+    # One term less can change nothing, as about an impulse midway between two states.
     state = fit(len(basis))
-    return state, abs(state - fit(len(basis) - 1))
+    return state, np.maximum(*(abs(state - fit(len(basis) - fewer)) for fewer in (1, 2)))

@@ -1,6 +1,7 @@
 """One state from a message, at a chosen time, in the library's own terms."""
 
 from bisect import bisect_right
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,10 @@ from ..checked import checked_state
 from ..constants import DAY_S
 from ..covariance import Matrix, checked_covariance
 from ..epoch import SCALES, Epoch
-from ..errors import InputError, blaming, notify
+from ..errors import FlightcodeError, InputError, blaming, notify
 from ..fields import shown
 from ..files import PathLike
+from ..gravity import MAX_DEGREE
 from ..mission_table import LEAD_S, build_table
 from ..propagation import core_errors
 from ..scenario import Forces
@@ -26,8 +28,12 @@ from .message import Message, Segment, read_message
 _SAME_TIME_S = 1e-6
 # Interpolation errors, in km and km/s, past which the user is told, and the state refused.
 _DOUBTFUL = np.array([0.01, 1e-5])
-_USELESS = np.array([10.0, 0.1])
-_LONGEST_CARRY_S = DAY_S
+_USELESS = np.array([1000.0, 0.1])
+_KINK_FACTOR = 20.0  # about how much a fit understates its own error across a short burn
+_LONGEST_COAST_S = DAY_S
+# A file's states follow the real fields, whatever a scenario leaves out.
+_FULL_FIELD = (min(MAX_DEGREE, _core.MAX_GRAVITY_DEGREE),) * 2
+_BRIDGING_FORCES = Forces(earth_gravity=_FULL_FIELD, moon_gravity=_FULL_FIELD)
 
 _CENTERS: dict[str, Body] = {"EARTH": "earth", "399": "earth", "MOON": "moon", "301": "moon"}
 
@@ -62,11 +68,14 @@ def load_state(
     `forces` gives UT1 for an Earth-fixed frame, and carries an OEM's nearest covariance to `epoch`.
     """
     when = None if epoch is None else Epoch(epoch)
-    message = read_message(path)
+    return state_of(read_message(path), path, when, forces or Forces())
+
+
+def state_of(message: Message, path: PathLike, when: Epoch | None, forces: Forces) -> MessageState:
     with blaming(path):
         _check_meaning(message)
         segment, when = _choose_segment(message, when)
-        reader = _SegmentReader(segment, forces or Forces(), path)
+        reader = _SegmentReader(segment, forces, path)
         state = checked_state("its state", reader.state(when))
         covariance = reader.covariance(when, state)
     if message.maneuvers:
@@ -126,16 +135,15 @@ class _SegmentReader:
     def state(self, when: Epoch) -> State:
         times_s, states = self._run_around(when)
         if abs(times_s).min() <= _SAME_TIME_S:
-            vector = states[np.flatnonzero(abs(times_s) <= _SAME_TIME_S)[-1]]
+            vector = self._to_eme2000(self._family, when) @ states[abs(times_s).argmin()]
         else:
-            vector, error = interpolate(times_s, states, self._segment.interpolation)
-            self._judge(when, times_s, np.linalg.norm(error.reshape(2, 3), axis=1))
+            vector = self._between(when, times_s, states)
         if self._family == "earth-fixed":
             notify(
                 f"{self._path}: {self._segment.frame} is turned into EME2000 with no polar motion, "
                 f"and forces.ut1_minus_utc_s = {self._forces.ut1_minus_utc_s:g}"
             )
-        return State.of(0.0, self._center, self._to_eme2000(self._family, when) @ vector)
+        return State.of(0.0, self._center, vector)
 
     def covariance(self, when: Epoch, state: State) -> Matrix | None:
         """The segment's nearest covariance, carried to `when`. A useless one is left out."""
@@ -149,7 +157,9 @@ class _SegmentReader:
         try:
             family = frame_family("COV_REF_FRAME", nearest.frame)
             matrix = np.array(checked_covariance("the matrix", nearest.matrix))
-            then, transition = self._carry(when, state, offset_s)
+            then, transition = state.vector, np.eye(6)
+            if abs(offset_s) > _SAME_TIME_S:
+                then, transition = self._fly(when, self._forces, state, offset_s)
             if family in ("rtn", "tnw"):
                 turn = orbital_to_eme2000(family, then)
             else:
@@ -164,18 +174,6 @@ class _SegmentReader:
             )
         mapping = np.linalg.solve(transition, turn)
         return checked_covariance("its covariance", mapping @ matrix @ mapping.T)
-
-    def _carry(self, when: Epoch, state: State, offset_s: float) -> tuple[Array, Array]:
-        """The state `offset_s` later, and the transition matrix to it."""
-        if abs(offset_s) <= _SAME_TIME_S:
-            return state.vector, np.eye(6)
-        if abs(offset_s) > _LONGEST_CARRY_S:
-            raise InputError("it is more than a day from the epoch")
-        span_s = min(offset_s, 0.0) - LEAD_S, max(offset_s, 0.0) + LEAD_S
-        table = build_table(when, self._forces, "itrf", *span_s)
-        with core_errors():
-            arc = _core.propagate(table, state, offset_s, _core.Propagation(partials=True))
-            return _core.recenter(table, arc.end, state.center).vector, arc.transition
 
     def _stamp(self, when: Epoch) -> str:
         return when.format(0.0, self._segment.time_system.replace("TDT", "TT"), 9)
@@ -199,16 +197,52 @@ class _SegmentReader:
         end = min(repeats[times_s[repeats] > _SAME_TIME_S], default=len(times_s))
         return times_s[first:end], states[first:end]
 
-    def _judge(self, when: Epoch, times_s: Array, error: Array) -> None:
+    def _between(self, when: Epoch, times_s: Array, states: Array) -> Array:
+        """By interpolation, or by a coast where the states are too far apart or do not join."""
+        vector, error = interpolate(times_s, states, self._segment.interpolation)
+        vector, error = self._to_eme2000(self._family, when) @ vector, _sizes(error)
         if (error <= _DOUBTFUL).all():
-            return
-        nearest = when.after(float(times_s[abs(times_s).argmin()]))
-        step_s = times_s[times_s > 0][0] - times_s[times_s < 0][-1]
+            return vector
+        after = int(np.searchsorted(times_s, 0.0))
+        nearer, farther = sorted((after - 1, after), key=lambda i: abs(times_s[i]))
+        how = "interpolated"
+        with suppress(FlightcodeError):
+            coast, other = (self._coast(when, times_s[i], states[i]) for i in (nearer, farther))
+            spread = _sizes(coast - other)
+            error = np.minimum(_KINK_FACTOR * error, _sizes(vector - coast) + spread)
+            keeps_method = self._segment.interpolation and (error <= _USELESS).all()
+            if not keeps_method and spread[1] < error[1]:
+                vector, error, how = coast, spread, "coasted from the nearest"
+        if (error <= _DOUBTFUL).all():
+            return vector
+        nearest = when.format(float(times_s[nearer]), when.scale, 6).rstrip("0").rstrip(".")
         doubt = (
-            f"its states around {when} are {step_s:.6g} s apart, and one between them may be off "
-            f"by {error[0]:.2g} km and {error[1] * 1e3:.2g} m/s; the nearest is at "
-            f"{nearest.format(0.0, nearest.scale, 6).rstrip('0').rstrip('.')} {nearest.scale}"
+            f"its states around {when} are {times_s[after] - times_s[after - 1]:.6g} s apart, and "
+            f"one {how} may be off by {error[0]:.3g} km and {error[1] * 1e3:.3g} m/s; the nearest "
+            f"is at {nearest} {when.scale}"
         )
         if not (error <= _USELESS).all():
             raise InputError(doubt)
         notify(f"{self._path}: {doubt}")
+        return vector
+
+    def _coast(self, when: Epoch, offset_s: float, given: Array) -> Array:
+        """The file's state `offset_s` after `when`, flown to `when`."""
+        turn = self._to_eme2000(self._family, when.after(offset_s))
+        start = checked_state("its state", State.of(offset_s, self._center, turn @ given))
+        return self._fly(when, _BRIDGING_FORCES, start, 0.0)[0]
+
+    def _fly(self, when: Epoch, forces: Forces, start: State, end_s: float) -> tuple[Array, Array]:
+        """The state at the end of a coast, and the transition matrix to it."""
+        first_s, last_s = sorted((start.time_s, end_s))
+        if last_s - first_s > _LONGEST_COAST_S:
+            raise InputError("it is more than a day from the epoch")
+        table = build_table(when, forces, "itrf", first_s - LEAD_S, last_s + LEAD_S)
+        with core_errors():
+            arc = _core.propagate(table, start, end_s, _core.Propagation(partials=True))
+            return _core.recenter(table, arc.end, self._center).vector, arc.transition
+
+
+def _sizes(error: Array) -> Array:
+    """Of its position and of its velocity."""
+    return np.asarray(np.linalg.norm(error.reshape(2, 3), axis=1))

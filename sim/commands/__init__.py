@@ -15,6 +15,9 @@ from flightcode.files import check_writable
 COMMANDS = {
     "target": "plan the burns of a return",
     "sweep": "plan one scenario across a range of dates",
+    "verify": "fly a saved plan again, and report its misses",
+    "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",
+    "convert": "turn a TCM input file, an OPM or an OEM into a scenario",
     "example": "print a packaged scenario, or list them",
 }
 
@@ -27,6 +30,14 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
+
+
+def add_real_earth_flag(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--real-earth",
+        action="store_true",
+        help="for a TCM input file: measure entry on the real Earth, not in its program's frame",
+    )
 
 
 def add_plot_flag(parser: argparse.ArgumentParser, what: str) -> None:

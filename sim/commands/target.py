@@ -9,9 +9,18 @@ from flightcode.files import write_whole
 from flightcode.plan_file import plan_document
 from flightcode.plan_text import verdict
 from flightcode.scenario import USUAL_FALLBACK
+from flightcode.tcm_report import tcm_report, tcm_report_text
 from flightcode.text import printable
 
-from . import DONE, NO_SOLUTION, add_json_flag, add_plot_flag, output_path, print_json
+from . import (
+    DONE,
+    NO_SOLUTION,
+    add_json_flag,
+    add_plot_flag,
+    add_real_earth_flag,
+    output_path,
+    print_json,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_json_flag(parser)
     add_plot_flag(parser, "the path and the convergence history")
     add_solver_flags(parser)
+    add_real_earth_flag(parser)
     parser.add_argument("--warm", metavar="PLAN", help="start from this earlier plan")
     parser.add_argument("--save", type=output_path, metavar="PLAN", help="write the plan as JSON")
     parser.add_argument(
@@ -45,7 +55,7 @@ def with_solver_flags(scenario: Scenario, args: argparse.Namespace) -> Scenario:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = with_solver_flags(load_scenario(args.scenario), args)
+    scenario = with_solver_flags(load_scenario(args.scenario, real_earth=args.real_earth), args)
     previous = load_plan(args.warm) if args.warm else None
     plan = target(scenario, previous=previous)
     if args.save_table:
@@ -61,10 +71,11 @@ def run(args: argparse.Namespace) -> int:
 
 def report_plan(plan: Plan, as_json: bool, **extra: object) -> int:
     """Print a plan, with `extra` keys in its JSON, and return the exit status that it earns."""
+    tcm = tcm_report(plan)
     if not as_json:
-        print(plan)
+        print(f"{plan}\n\n{tcm_report_text(tcm)}" if tcm else plan)
     else:
-        print_json(plan_document(plan) | extra)
+        print_json(plan_document(plan) | ({"tcm": tcm} if tcm else {}) | extra)
         if not plan.converged:
             print(f"flightcode: {printable(verdict(plan))}", file=sys.stderr)
     return DONE if plan.converged else NO_SOLUTION

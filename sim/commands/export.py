@@ -1,0 +1,115 @@
+"""`flightcode export`: write a plan, or a mission table, for other tools."""
+
+import argparse
+from pathlib import Path
+
+from flightcode import (
+    InputError,
+    NoSolutionError,
+    Plan,
+    Scenario,
+    load_plan,
+    load_scenario,
+    save_oem,
+    save_opm,
+    stored_table,
+    target,
+)
+from flightcode.exports import save_burns_csv, save_path_csv, table_as_c
+from flightcode.files import write_whole
+from flightcode.plan_text import verdict
+from flightcode.text import printable
+from flightcode.verification import reflown
+
+from . import DONE, add_json_flag, add_plot_flag, add_real_earth_flag, output_path, print_json
+
+_PLAN_OUTPUTS = {
+    "oem": "the path as a CCSDS OEM; XML if FILE ends in .xml",
+    "opm": "the state and the burns as a CCSDS OPM; XML likewise",
+    "csv": "the path as CSV",
+    "burns_csv": "the burns as CSV",
+}
+_TABLE_OUTPUTS = {
+    "table": "the stored mission table",
+    "table_c": "the same as a C array, for a target build",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO")
+    parser.add_argument(
+        "plan", nargs="?", metavar="PLAN", help="a saved plan; without it, one is made if needed"
+    )
+    for name, what in (_PLAN_OUTPUTS | _TABLE_OUTPUTS).items():
+        parser.add_argument(_flag(name), type=output_path, metavar="FILE", help=f"write {what}")
+    add_plot_flag(parser, "the path")
+    parser.add_argument(
+        "--center", type=str.lower, choices=("earth", "moon"), default="earth", help="of the path"
+    )
+    parser.add_argument(
+        "--step-s", type=float, metavar="S", help="between states; by default it follows the path"
+    )
+    parser.add_argument("--array-name", default="mission_table", metavar="NAME", help="in the C")
+    add_real_earth_flag(parser)
+    add_json_flag(parser)
+
+
+def run(args: argparse.Namespace) -> int:
+    outputs = _outputs(args)
+    scenario = load_scenario(args.scenario, real_earth=args.real_earth)
+    c_source = table_as_c(scenario, stored_table(scenario), args.array_name) if args.table_c else ""
+    if args.plan or outputs.keys() - _TABLE_OUTPUTS:
+        _write_plan(scenario, _plan(scenario, args.plan), args)
+    if args.table:
+        write_whole(args.table, stored_table(scenario))
+    if args.table_c:
+        write_whole(args.table_c, c_source)
+    if args.json:
+        print_json(
+            {"status": "written", "files": {key: str(path) for key, path in outputs.items()}}
+        )
+    else:
+        print("\n".join(f"wrote {printable(str(path))}" for path in outputs.values()))
+    return DONE
+
+
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
+def _outputs(args: argparse.Namespace) -> dict[str, Path]:
+    names = [*_PLAN_OUTPUTS, *_TABLE_OUTPUTS, "plot"]
+    outputs: dict[str, Path] = {name: getattr(args, name) for name in names if getattr(args, name)}
+    if not outputs:
+        raise InputError(f"name what to write: {', '.join(map(_flag, names))}")
+    taken = {Path(path).resolve() for path in (args.scenario, args.plan) if path}
+    for name, path in outputs.items():
+        if path.resolve() in taken:
+            raise InputError(f"{_flag(name)} is {path}, which is also an input or another output")
+        taken.add(path.resolve())
+    return outputs
+
+
+def _plan(scenario: Scenario, path: str | None) -> Plan:
+    """Nothing is written of a plan that does not fly in this scenario."""
+    if path:
+        return reflown(scenario, load_plan(path))
+    plan = target(scenario)
+    if not plan.converged:
+        raise NoSolutionError(printable(verdict(plan)))
+    return plan
+
+
+def _write_plan(scenario: Scenario, plan: Plan, args: argparse.Namespace) -> None:
+    if args.oem:
+        save_oem(scenario, plan, args.oem, center=args.center, step_s=args.step_s)
+    if args.csv:
+        save_path_csv(scenario, plan, args.csv, center=args.center, step_s=args.step_s)
+    if args.opm:
+        save_opm(scenario, plan, args.opm)
+    if args.burns_csv:
+        save_burns_csv(plan, args.burns_csv)
+    if args.plot:
+        from ..plots.plan import plot_plan
+
+        plot_plan(scenario, plan, args.plot)
