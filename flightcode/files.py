@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import InputError
+from .errors import InputError, notify
 
 PathLike = str | os.PathLike[str]
 
@@ -32,7 +32,7 @@ def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB")
     try:
-        text = _decode(data)
+        text = _decode(data, path)
     except UnicodeError:
         raise InputError(f"{path}: is not text in UTF-8, UTF-16 or Windows-1252") from None
     if "\0" in text:
@@ -41,7 +41,7 @@ def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
 
 
-def _decode(data: bytes) -> str:
+def _decode(data: bytes, path: PathLike) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)
@@ -51,7 +51,9 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        return data.decode("cp1252")
+        text = data.decode("cp1252")
+        notify(f"{path}: is not UTF-8, so was read as Windows-1252; if names look wrong, resave it")
+        return text
 
 
 def check_writable(path: PathLike) -> None:

@@ -80,11 +80,17 @@ def test_elements_give_the_orbit_that_they_name():
     assert r[2] / np.linalg.norm(r) == pytest.approx(np.prod(np.sin(np.radians([110, 75]))))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
 def test_a_file_reads_the_same_however_it_was_saved(tmp_path, encoding):
     text = edited(APRIL, "name", '"Retour à 5°"')
     (tmp_path / "a.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     assert load_scenario(tmp_path / "a.toml") == parse_scenario(text)
+
+
+def test_a_legacy_code_page_is_read_with_a_notice(tmp_path):
+    (tmp_path / "a.toml").write_bytes(edited(APRIL, "name", '"Retour à 5°"').encode("cp1252"))
+    with pytest.warns(flightcode.Notice, match="read as Windows-1252"):
+        assert load_scenario(tmp_path / "a.toml").name == "Retour à 5°"
 
 
 BAD = [
