@@ -47,17 +47,17 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     def place(state: State) -> Array:
         return np.array(_core.recenter(table, state, center).position_km)
 
-    paths = [_core.sample(table, leg.start, _times(leg), center, leg.how)[:, :3] for leg in legs]
+    paths = [_core.sample(table, leg.start, leg_times(leg), center, leg.how)[:, :3] for leg in legs]
     whole, burns = np.vstack(paths), [place(burn.ignition) for burn in plan.burns]
     reach_km = np.inf
     if center == "moon":
-        reach_km = _lunar_reach_km(whole, burns)
+        reach_km = lunar_reach_km(whole, burns)
 
     def in_view(points: Sequence[Array] | Array) -> Array:
         rows = np.reshape(points, (-1, 3))
         return np.asarray(rows[np.linalg.norm(rows, axis=1) <= reach_km])
 
-    view = _best_plane(in_view(whole)) / _UNIT_KM
+    view = best_plane(in_view(whole)) / _UNIT_KM
     radius_km, colour = (MOON_RADIUS_KM, GREY) if center == "moon" else (EARTH_RADIUS_KM, SKY)
     axes.add_patch(Circle((0, 0), radius_km / _UNIT_KM, color=colour, alpha=0.6, linewidth=0))
     if center == "earth":
@@ -92,13 +92,13 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     axes.legend(loc="best")
 
 
-def _times(leg: Leg) -> Array:
+def leg_times(leg: Leg) -> Array:
     """Closer at the ends, where a leg is usually deepest in a gravity well."""
     share = (1 - np.cos(np.linspace(0, np.pi, _POINTS_PER_LEG))) / 2
     return np.asarray(leg.start.time_s + share * (leg.end_time_s - leg.start.time_s))
 
 
-def _lunar_reach_km(path: Array, burns: list[Array]) -> float:
+def lunar_reach_km(path: Array, burns: list[Array]) -> float:
     """Far enough to show each burn near the Moon, and the start of the way home."""
     distances = np.linalg.norm(path, axis=1)
     near = [km for km in map(np.linalg.norm, burns) if km < 1.5 * MOON_SPHERE_KM]
@@ -110,7 +110,7 @@ def _lunar_reach_km(path: Array, burns: list[Array]) -> float:
     return float(max(8000.0, 1.2 * max([*near, *apsides[apsides < MOON_SPHERE_KM]])))
 
 
-def _best_plane(points: Array) -> Array:
+def best_plane(points: Array) -> Array:
     """Two axes, as columns, of the plane through the centre that the points lie nearest."""
     return np.asarray(np.linalg.eigh(points.T @ points)[1][:, :0:-1])
 
