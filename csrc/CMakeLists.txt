@@ -2,6 +2,9 @@ add_library(flightcode STATIC
   status.c
   math/checksum.c
   math/elementary.c
+  math/least_distance.c
+  math/triangular.c
+  dynamics/conic.c
   dynamics/dormand_prince.c
   dynamics/entry_values.c
   dynamics/ephemeris.c
@@ -11,6 +14,31 @@ add_library(flightcode STATIC
   dynamics/integrator.c
   dynamics/propagate.c
   dynamics/table.c
+  targeting/arc.c
+  targeting/attempt.c
+  targeting/closing_check.c
+  targeting/constraints.c
+  targeting/level_one.c
+  targeting/level_two.c
+  targeting/model.c
+  targeting/patch_constraints.c
+  targeting/path.c
+  targeting/schedule.c
+  targeting/solve.c
+  targeting/targeter.c
+  targeting/task.c
+  targeting/trim.c
+  targeting/validation.c
+  targeting/verdict.c
+  targeting/warm_start.c
+  targeting/guess/candidate.c
+  targeting/guess/homeward.c
+  targeting/guess/overlap.c
+  targeting/guess/placement.c
+  targeting/guess/refine.c
+  targeting/guess/scan.c
+  targeting/guess/sketch.c
+  targeting/guess/survey.c
 )
 add_library(flightcode::flightcode ALIAS flightcode)
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)

@@ -88,16 +88,18 @@ static fc_status check_time(const fc_table *table, double time_s)
     return fc_covers(table, time_s) ? FC_OK : FC_OUTSIDE_TABLE;
 }
 
+bool fc_is_sound_state(const fc_state *state)
+{
+    return is_body(state->center) && fc_is_finite(state->time_s) &&
+           fc_is_finite_vector(state->position_km) && fc_is_finite_vector(state->velocity_km_s);
+}
+
 fc_status fc_check_state(const fc_table *table, const fc_state *state)
 {
     if (state == NULL) {
         return FC_NULL_ARGUMENT;
     }
-    if (!is_body(state->center) || !fc_is_finite(state->time_s) ||
-        !fc_is_finite_vector(state->position_km) || !fc_is_finite_vector(state->velocity_km_s)) {
-        return FC_BAD_STATE;
-    }
-    return check_time(table, state->time_s);
+    return fc_is_sound_state(state) ? check_time(table, state->time_s) : FC_BAD_STATE;
 }
 
 fc_status fc_recenter(const fc_table *table, const fc_state *state, fc_body center,

@@ -66,6 +66,9 @@ fc_state fc_state_about_nearest(const fc_table *table, const fc_state *state);
 /* What the public calls need of a table, short of its checksum. */
 bool fc_table_is_loaded(const fc_table *table);
 
+/* Finite, and about a known body. */
+bool fc_is_sound_state(const fc_state *state);
+
 /* FC_OK, FC_NULL_ARGUMENT, FC_BAD_TABLE, FC_BAD_STATE or FC_OUTSIDE_TABLE. */
 fc_status fc_check_state(const fc_table *table, const fc_state *state);
 

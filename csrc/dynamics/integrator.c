@@ -9,13 +9,11 @@
 /* A targeter's trial path may cut a little below a surface; this deep, it is lost. */
 #define LOST_BELOW_KM 400.0
 
-/* The time to cover the distance from the central body. Steps follow it, which predicts the
- * shrinking of a fall: a controller that only looks back rejects almost every other step. */
-static double time_scale(const fc_forces *forces, const fc_node *node)
+static double time_scale(const fc_integrator *flight, const fc_node *node)
 {
-    const double r2 = fc_dot(node->position_km, node->position_km);
-    const double v2 = fc_dot(node->velocity_km_s, node->velocity_km_s);
-    return fc_sqrt(r2 / (v2 + (forces->table->mu_km3_s2[forces->center] / fc_sqrt(r2))));
+    const fc_forces *forces = &flight->stepper.forces;
+    return fc_time_scale(forces->table->mu_km3_s2[forces->center], node->position_km,
+                         node->velocity_km_s);
 }
 
 static bool is_lost(const fc_node *node)
@@ -55,6 +53,7 @@ static void set_state(fc_integrator *flight, const fc_state *state)
     node->position_km = state->position_km;
     node->velocity_km_s = state->velocity_km_s;
     fc_prime_node(&flight->stepper, node);
+    flight->time_scale_s = time_scale(flight, node);
 }
 
 static void start_partials(fc_integrator *flight)
@@ -86,6 +85,7 @@ void fc_launch(fc_integrator *flight, const fc_table *table, const fc_flight_rul
         .blocks = rules->partials ? blocks : 0};
     flight->newest = 0;
     flight->change_center = false;
+    flight->time_scales_flown = 0.0;
     flight->accepted_steps = 0;
     flight->rejected_steps = 0;
     start_partials(flight);
@@ -96,7 +96,7 @@ void fc_launch(fc_integrator *flight, const fc_table *table, const fc_flight_rul
         flight->lowest.radius_km = fc_norm(local.position_km);
         fc_store(flight->lowest.partials[FC_BY_STATE], fc_unit(local.position_km));
     }
-    flight->step_s = 2.5 * time_scale(&flight->stepper.forces, fc_present(flight)) *
+    flight->step_s = 2.5 * flight->time_scale_s *
                      fc_rough_power(rules->tolerance, 1.0 / fc_error_order(rules->method));
     fc_extend(flight, end_s);
 }
@@ -179,12 +179,17 @@ int32_t fc_advance(fc_integrator *flight)
         fc_clamp(SAFETY * fc_rough_power(held2, -0.5 / fc_error_order(flight->rules.method)),
                  LEAST_GROWTH, MOST_GROWTH);
     if (excess2 <= 1.0) {
-        const fc_forces *forces = &flight->stepper.forces;
         /* A step cut short by the end time says nothing against the size proposed for it. */
         const double earned_s =
             (growth > 1.0) ? fc_max(growth * tried_s, flight->step_s) : (growth * tried_s);
-        flight->step_s = earned_s * time_scale(forces, to) / time_scale(forces, from);
         accept(flight, from, to, &stages);
+        /* Steps follow the time scale, which foresees the shrinking of a fall: a controller that
+         * only looks back rejects almost every other step there. */
+        const double scale_s = time_scale(flight, to);
+        flight->step_s = earned_s * scale_s / flight->time_scale_s;
+        flight->time_scales_flown +=
+            2.0 * fc_abs(to->time_s - from->time_s) / (scale_s + flight->time_scale_s);
+        flight->time_scale_s = scale_s;
     } else {
         flight->step_s = growth * tried_s;
         flight->rejected_steps++;

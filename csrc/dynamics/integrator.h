@@ -40,10 +40,20 @@ typedef struct {
     double end_s;
     double step_s;      /* the size of the next step */
     bool change_center; /* the last step ended on the Moon's sphere */
+    double time_scale_s;
+    double time_scales_flown;
     fc_flight_status status;
     fc_lowest_point lowest;
     int32_t accepted_steps, rejected_steps;
 } fc_integrator;
+
+/* About the time to cover the distance from the central body. A circular orbit takes 8.9 of them
+ * for a turn, and a fall 1.2 for each factor of e in distance. */
+static inline double fc_time_scale(double mu, fc_vec3 position_km, fc_vec3 velocity_km_s)
+{
+    const double r2 = fc_dot(position_km, position_km);
+    return fc_sqrt(r2 / (fc_dot(velocity_km_s, velocity_km_s) + (mu / fc_sqrt(r2))));
+}
 
 /* A coast by the eighth-order pair, which wins at every tolerance that the targeter uses. */
 fc_flight_rules fc_coast_rules(double tolerance);

@@ -1,0 +1,86 @@
+#include "targeting/guess/candidate.h"
+
+/* The share of its cost that a candidate is marked down for being just like one already tried. */
+#define LIKENESS_PENALTY 0.03
+
+/* Under one for candidates that a trim would bring to the same plan. */
+static double unlikeness(const fc_candidate *a, const fc_candidate *b)
+{
+    if ((a->sequence != b->sequence) || (a->first_burn != b->first_burn) ||
+        (a->reversed != b->reversed)) {
+        return FC_HUGE;
+    }
+    const double apart = 2.0 * FC_PI * (a->choice[FC_PLACE] - b->choice[FC_PLACE]);
+    const double shape = fc_max(
+        fc_max(fc_abs(fc_wrap_angle(apart)), fc_abs(fc_wrap_angle(a->route.roll - b->route.roll))),
+        fc_abs(a->choice[FC_PAST_APOLUNE] - b->choice[FC_PAST_APOLUNE]));
+    const double timing_s =
+        fc_max(fc_max(fc_abs(a->route.entry_s - b->route.entry_s), fc_abs(a->aimed_s - b->aimed_s)),
+               fc_abs(a->first_s - b->first_s));
+    return fc_max(shape / 0.9, timing_s / (13.0 * FC_HOUR));
+}
+
+double fc_pool_threshold(const fc_pool *pool)
+{
+    return (pool->count < FC_POOL_SIZE) ? FC_HUGE : pool->candidates[FC_POOL_SIZE - 1].cost_km_s;
+}
+
+void fc_offer(fc_pool *pool, const fc_candidate *candidate)
+{
+    const fc_candidate offered = *candidate;
+    if (!(offered.cost_km_s < fc_pool_threshold(pool))) {
+        return;
+    }
+    int32_t slot = 0;
+    while ((slot < pool->count) && (unlikeness(&pool->candidates[slot], &offered) >= 1.0)) {
+        slot++;
+    }
+    if ((slot < pool->count) && (pool->candidates[slot].cost_km_s <= offered.cost_km_s)) {
+        return;
+    }
+    if (slot == FC_POOL_SIZE) {
+        slot--;
+    } else if (slot == pool->count) {
+        pool->count++;
+    } else {
+        /* it takes its look-alike's place */
+    }
+    while ((slot > 0) && (pool->candidates[slot - 1].cost_km_s > offered.cost_km_s)) {
+        pool->candidates[slot] = pool->candidates[slot - 1];
+        slot--;
+    }
+    pool->candidates[slot] = offered;
+}
+
+void fc_sort_pool(fc_pool *pool)
+{
+    const int32_t count = pool->count;
+    pool->count = 0;
+    for (int32_t i = 0; i < count; i++) {
+        fc_offer(pool, &pool->candidates[i]);
+    }
+}
+
+int32_t fc_pick_candidate(fc_pool *pool)
+{
+    int32_t best = -1;
+    double best_km_s = FC_HUGE;
+    for (int32_t i = 0; i < pool->count; i++) {
+        const fc_candidate *candidate = &pool->candidates[i];
+        double cost_km_s = candidate->tried ? FC_HUGE : candidate->cost_km_s;
+        for (int32_t j = 0; (j < pool->count) && !candidate->tried; j++) {
+            if (pool->candidates[j].tried) {
+                cost_km_s *= 1.0 + (LIKENESS_PENALTY /
+                                    fc_max(unlikeness(candidate, &pool->candidates[j]), 1.0));
+            }
+        }
+        if (cost_km_s < best_km_s) {
+            best = i;
+            best_km_s = cost_km_s;
+        }
+    }
+    if (best >= 0) {
+        pool->candidates[best].tried = true;
+    }
+    return best;
+}

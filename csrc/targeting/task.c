@@ -1,0 +1,132 @@
+#include "targeting/task.h"
+
+#include "dynamics/entry_values.h"
+
+/* The closing check flies on past the planned entry, and needs table to do it in. */
+#define TABLE_MARGIN_S 1200.0
+
+#define SITE_TARGETS                                                                               \
+    (FC_WITHOUT_TARGET(FC_ENTRY_LONGITUDE) | FC_WITHOUT_TARGET(FC_ENTRY_GEODETIC_LATITUDE) |       \
+     FC_WITHOUT_TARGET(FC_ENTRY_GEOCENTRIC_LATITUDE) | FC_WITHOUT_TARGET(FC_ENTRY_SPEED) |         \
+     FC_WITHOUT_TARGET(FC_ENTRY_TIME))
+
+static bool has(uint32_t flags, uint32_t flag)
+{
+    return (flags & flag) != 0u;
+}
+
+static uint32_t flag_if(bool condition, uint32_t flag)
+{
+    return condition ? flag : 0u;
+}
+
+uint32_t fc_constraints_present(const fc_problem *problem)
+{
+    const fc_limits *limits = &problem->limits;
+    uint32_t present = flag_if(limits->total_dv_km_s.set, FC_GIVE_UP_TOTAL_DV) |
+                       flag_if(limits->latest_entry_s.set, FC_GIVE_UP_FLIGHT_TIME) |
+                       flag_if(limits->propellant_kg.set, FC_WITHOUT_PROPELLANT) |
+                       FC_WITHOUT_FLOOR |
+                       flag_if((limits->window_count > 0) || (limits->burn_spacing_s > 0.0) ||
+                                   limits->earliest_ignition_s.set,
+                               FC_WITHOUT_BURN_TIMES);
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        present |= flag_if(problem->burns[i].max_dv_km_s.set, FC_WITHOUT_BURN_SIZES) |
+                   flag_if(problem->burns[i].time_s.set, FC_WITHOUT_BURN_TIMES);
+    }
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        present |= flag_if(problem->entry.target[i].set, FC_WITHOUT_TARGET(i));
+    }
+    return present | flag_if(has(present, SITE_TARGETS), FC_GIVE_UP_SITE) |
+           flag_if(has(present, FC_WITHOUT_TARGET(FC_ENTRY_AZIMUTH)), FC_GIVE_UP_AZIMUTH);
+}
+
+static void leave_out(fc_problem *problem, uint32_t without, double extra_flight_time_s)
+{
+    fc_limits *limits = &problem->limits;
+    const uint32_t targets =
+        without | flag_if(has(without, FC_GIVE_UP_SITE), SITE_TARGETS) |
+        flag_if(has(without, FC_GIVE_UP_AZIMUTH), FC_WITHOUT_TARGET(FC_ENTRY_AZIMUTH));
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        problem->entry.target[i].set =
+            problem->entry.target[i].set && !has(targets, FC_WITHOUT_TARGET(i));
+    }
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        fc_burn_request *burn = &problem->burns[i];
+        burn->max_dv_km_s.set = burn->max_dv_km_s.set && !has(without, FC_WITHOUT_BURN_SIZES);
+        burn->time_s.set = burn->time_s.set && !has(without, FC_WITHOUT_BURN_TIMES);
+    }
+    limits->total_dv_km_s.set = limits->total_dv_km_s.set && !has(without, FC_GIVE_UP_TOTAL_DV);
+    limits->propellant_kg.set = limits->propellant_kg.set && !has(without, FC_WITHOUT_PROPELLANT);
+    if (has(without, FC_GIVE_UP_FLIGHT_TIME)) {
+        limits->latest_entry_s.value += extra_flight_time_s;
+    }
+    if (has(without, FC_WITHOUT_FLOOR)) {
+        limits->lunar_altitude_km = -0.5 * FC_MOON_RADIUS_KM;
+    }
+    if (has(without, FC_WITHOUT_BURN_TIMES)) {
+        limits->window_count = 0;
+        limits->burn_spacing_s = 0.0;
+        limits->earliest_ignition_s.set = false;
+    }
+}
+
+/* Each window joins any earlier one that it touches, so one pass from the last leaves none that do.
+ */
+static void merge_windows(fc_limits *limits)
+{
+    fc_window *windows = limits->no_burn_windows;
+    for (int32_t i = limits->window_count - 1; i > 0; i--) {
+        for (int32_t j = 0; j < i; j++) {
+            if (fc_depth_in(windows[j], windows[i].start_s, windows[i].end_s) >= 0.0) {
+                windows[j] = (fc_window){fc_min(windows[i].start_s, windows[j].start_s),
+                                         fc_max(windows[i].end_s, windows[j].end_s)};
+                limits->window_count--;
+                windows[i] = windows[limits->window_count];
+                break;
+            }
+        }
+    }
+}
+
+void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem, uint32_t without,
+                 double extra_flight_time_s)
+{
+    task->table = table;
+    task->problem = *problem;
+    leave_out(&task->problem, without, extra_flight_time_s);
+    fc_limits *limits = &task->problem.limits;
+    merge_windows(limits);
+    task->earliest_ignition_s = problem->state.time_s;
+    if (limits->earliest_ignition_s.set) {
+        task->earliest_ignition_s =
+            fc_max(problem->state.time_s, limits->earliest_ignition_s.value);
+    }
+    task->latest_entry_s = table->end_s - TABLE_MARGIN_S;
+    if (limits->latest_entry_s.set) {
+        task->latest_entry_s = fc_min(task->latest_entry_s, limits->latest_entry_s.value);
+    }
+    task->latest_first_ignition_s = task->latest_entry_s;
+    task->floor_radius_km = FC_MOON_RADIUS_KM + limits->lunar_altitude_km;
+}
+
+void fc_stop_at_entry(const fc_problem *problem, fc_flight_rules *rules)
+{
+    const fc_range *target = problem->entry.target;
+    rules->stop_altitude_km =
+        (fc_optional){target[FC_ENTRY_ALTITUDE].set, target[FC_ENTRY_ALTITUDE].low};
+    rules->stop_radius_km = (fc_optional){target[FC_ENTRY_RADIUS].set, target[FC_ENTRY_RADIUS].low};
+}
+
+fc_range fc_target_near(const fc_entry *entry, fc_entry_quantity quantity, double value)
+{
+    fc_range range = entry->target[quantity];
+    if (fc_wraps(quantity)) {
+        const double span = range.high - range.low;
+        const double half = 0.5 * ((span < 0.0) ? (fc_wrap_angle(span - FC_PI) + FC_PI) : span);
+        const double middle = value + fc_wrap_angle(range.low + half - value);
+        range.low = middle - half;
+        range.high = middle + half;
+    }
+    return range;
+}

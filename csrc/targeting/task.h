@@ -1,0 +1,73 @@
+/* A problem in the form that the stages of a solve work on, with the tools that they share. */
+#ifndef FC_TARGETING_TASK_H
+#define FC_TARGETING_TASK_H
+
+#include "dynamics/integrator.h"
+#include "flightcode/targeter.h"
+
+/* Integration tolerances: far from a solution, close to one, and in the closing check. */
+#define FC_LOOSE_TOLERANCE 1e-7
+#define FC_TIGHT_TOLERANCE 3e-12
+#define FC_CLOSING_TOLERANCE 1e-12
+
+/* Constraints that a task can leave out. The first four are the public FC_GIVE_UP_ flags. */
+#define FC_WITHOUT_PROPELLANT 0x10u
+#define FC_WITHOUT_BURN_SIZES 0x20u
+#define FC_WITHOUT_FLOOR 0x40u
+#define FC_WITHOUT_BURN_TIMES 0x80u
+#define FC_WITHOUT_TARGET(quantity) ((uint32_t)0x100u << (uint32_t)(quantity))
+
+/* What one advance of a stage came to. */
+typedef enum { FC_WORKING, FC_FINISHED, FC_FAILED } fc_advance_result;
+
+typedef struct {
+    const fc_table *table;
+    fc_problem problem;              /* its windows are merged, so that none overlap */
+    const fc_patch_problem *patches; /* NULL unless the caller gave the points */
+    bool steer;
+    double earliest_ignition_s;
+    double latest_first_ignition_s; /* where the coast from the state comes to harm */
+    double latest_entry_s;
+    double floor_radius_km;
+    fc_integrator flight; /* whichever stage is running owns it */
+    int32_t work;         /* instructions since the step began, roughly */
+} fc_task;
+
+/* `without` holds FC_GIVE_UP_ and FC_WITHOUT_ flags. */
+void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem, uint32_t without,
+                 double extra_flight_time_s);
+
+/* Which of those flags would change this problem. */
+uint32_t fc_constraints_present(const fc_problem *problem);
+
+static inline bool fc_has_entry(const fc_problem *problem)
+{
+    return problem->entry.target[FC_ENTRY_ALTITUDE].set ||
+           problem->entry.target[FC_ENTRY_RADIUS].set;
+}
+
+/* Makes a flight stop at the problem's entry interface. */
+void fc_stop_at_entry(const fc_problem *problem, fc_flight_rules *rules);
+
+/* A target as a plain interval: for an angle that goes round, the one nearest `value`. */
+fc_range fc_target_near(const fc_entry *entry, fc_entry_quantity quantity, double value);
+
+/* By how much a value lies above (positive) or below (negative) an interval. */
+static inline double fc_beyond(fc_range range, double value)
+{
+    return value - fc_clamp(value, range.low, range.high);
+}
+
+/* How far a burn must move to leave a window; zero or less where it is outside. */
+static inline double fc_depth_in(fc_window window, double ignition_s, double cutoff_s)
+{
+    return fc_min(window.end_s - ignition_s, cutoff_s - window.start_s);
+}
+
+static inline double fc_time_scale_at(const fc_task *task, const fc_state *state)
+{
+    return fc_time_scale(task->table->mu_km3_s2[state->center], state->position_km,
+                         state->velocity_km_s);
+}
+
+#endif
