@@ -23,10 +23,10 @@ def scenario_text(
     text = read_text(path, max_bytes=MAX_BYTES)
     if is_message(text) and not real_earth:
         tables = _from_message(text, path, epoch)
-    elif epoch is not None:
-        raise InputError(f"{path}: has its own epoch; another is only for an OEM")
     else:
         top = parse_tables(text, str(path), real_earth=real_earth)
+        if epoch is not None:
+            raise InputError(f"{path}: has its own epoch; another is only for an OEM")
         top = with_state_from_file(top, read_forces(top))
         scenario = read_scenario(top)
         tables = {**top.values, "epoch": str(scenario.epoch)}

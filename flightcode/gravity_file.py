@@ -20,15 +20,15 @@ MAX_BYTES = 256 * 2**20
 
 # Only rows of a low degree match, so that a field of millions is passed over quickly.
 _ROW = re.compile(
-    r"^[^\S\n]*(?P<tag>gfct?|RECOEF)?[^\S\n]*(?P<n>[0-2]?\d)(?:[^\S\n]|[,;])+(?P<m>\d\d?)"
+    r"^[^\S\n]*+(?:gfct?|RECOEF)?[^\S\n]*+(?P<n>[0-2]?\d)[ \t\xa0,;]++(?P<m>\d\d?)"
     r"(?![\d.])(?P<rest>.*)",
     re.IGNORECASE | re.MULTILINE,
 )
 _HEADER_CHARACTERS = 100_000
-_VALUE = r"[-+]?\d*\.?\d+(?:[DE][-+]?\d+)?"
+_VALUE = r"[-+]?[\d.]++(?:[DE][-+]?\d++)?"
 _GM_AND_RADIUS = (
     rf"^POTFIELD[ \d]{{9}} +(?P<gm>{_VALUE}) +(?P<radius>{_VALUE})",
-    rf"\A\s*(?P<radius>\d*\.\d+(?:E[-+]?\d+)?) *, *(?P<gm>{_VALUE}) *,",
+    rf"\A\s*+(?P<radius>\d*+\.\d++(?:E[-+]?\d++)?) *, *(?P<gm>{_VALUE}) *,",
     rf"^[#% \t]*(?:GM|\w*gravity_constant)[ \t=:]+(?P<gm>{_VALUE})",
     rf"^[#% \t]*(?:reference )?radius[ \t=:]+(?P<radius>{_VALUE})",
 )
@@ -76,7 +76,8 @@ def _gm_and_radius(header: str, body: Body, usual_radius_km: float) -> tuple[flo
 
 def _rows(text: str, degree: int) -> dict[tuple[int, int], tuple[float, float]]:
     rows: dict[tuple[int, int], tuple[float, float]] = {}
-    for match in _ROW.finditer(text):
+    header = re.search("(?m)^end_of_head", text[:_HEADER_CHARACTERS])
+    for match in _ROW.finditer(text, header.end() if header else 0):
         n, m, rest = int(match["n"]), int(match["m"]), match["rest"][:500]
         if not 2 <= n <= min(degree, MAX_DEGREE):
             continue

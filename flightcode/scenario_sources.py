@@ -19,6 +19,8 @@ def read_tables(path: PathLike, *, real_earth: bool = False) -> Fields:
 
 
 def parse_tables(text: str, path: str, *, real_earth: bool = False) -> Fields:
+    if not text.strip():
+        raise InputError(f"{path}: is empty")
     if is_tcm_input(text):
         return read_tcm_input(text, path, real_earth=real_earth)
     if is_message(text):

@@ -8,6 +8,7 @@ from .blockers import blocker_of
 from .core_plan import burn_to_core, burns_from_core, plan_from_core, plan_to_core, with_flight
 from .errors import InputError
 from .fields import shown
+from .given_guess import guessed_plan
 from .mission_table import table_for
 from .patches import PatchConstraint, PatchPoint
 from .plan import Burn, Plan
@@ -38,6 +39,8 @@ def target(
     with core_errors(scenario.source):
         check_solvable(scenario)
         posed = table_for(scenario), core_problem(scenario), core_settings(solver)
+        if previous is None and not scenario.patch_points:
+            previous = guessed_plan(scenario, posed[0])
         if scenario.patch_points:
             if previous is not None:
                 raise InputError("has its own patch_points, so it cannot start from another plan")

@@ -16,7 +16,6 @@ from ..numerals import parse_number
 Line = tuple[int, str]  # its number in the user's file, and its text
 
 MAX_LINE_CHARACTERS = 10_000
-MAX_STATES = 1_000_000
 MAX_SEGMENTS = 10_000
 
 STATE_KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
@@ -92,7 +91,7 @@ class _LineReader:
     def __init__(self) -> None:
         self._seen: dict[str, str] = {}  # the keywords of the present block
         self._marker = ""
-        self._states = self._segments = 0
+        self._segments = 0
 
     def restate(self, line: str) -> str | None:
         if not line or line.startswith("COMMENT"):
@@ -141,9 +140,6 @@ class _LineReader:
         return f"{key} = {value}"
 
     def _state_row(self, line: str) -> str:
-        self._states += 1
-        if self._states > MAX_STATES:
-            raise InputError(f"there are more states than the limit of {MAX_STATES:,}")
         start = _ROW_START.match(line)
         assert start
         stamp, rest = self._stamp("the time", start[0]), line[start.end() :]

@@ -14,7 +14,8 @@ from ..files import PathLike, read_text
 from .kvn_lines import COVARIANCE_KEYS, STATE_KEYS, Line, strict_lines
 from .xml_lines import xml_lines
 
-MAX_BYTES = 256 * 2**20
+MAX_BYTES = 128 * 2**20
+MAX_KVN_LINES = 1_500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,12 +82,9 @@ def _kvn_lines(text: str) -> list[Line]:
         raise InputError("is not a CCSDS OPM or OEM: it has no CCSDS_OPM_VERS or CCSDS_OEM_VERS")
     if version[1].upper() not in ("OPM", "OEM"):
         raise InputError(f"is a CCSDS {version[1].upper()}; a state comes from an OPM or an OEM")
-    lines, number, place = [], 1, 0
-    for match in re.finditer(r"[^\n]+", text):
-        number += text.count("\n", place, match.start())
-        place = match.end()
-        lines.append((number, match[0]))
-    return lines
+    if text.count("\n") > MAX_KVN_LINES:
+        raise InputError(f"has more lines than the limit of {MAX_KVN_LINES:,}")
+    return list(enumerate(text.split("\n"), 1))
 
 
 def _parse(lines: list[Line]) -> Any:

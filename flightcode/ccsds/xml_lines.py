@@ -6,6 +6,7 @@ from ..errors import InputError
 from .kvn_lines import COVARIANCE_KEYS, MAX_LINE_CHARACTERS, STATE_KEYS, Line, quantity
 
 MAX_DEPTH = 32
+MAX_TAGS = 6_000_000
 
 _GROUPS = {
     *("NDM", "OPM", "OEM", "HEADER", "BODY", "SEGMENT", "METADATA", "DATA", "STATEVECTOR"),
@@ -16,6 +17,8 @@ _GROUPS = {
 
 def xml_lines(text: str) -> list[Line]:
     """Raises InputError for a document type declaration, so no entity is ever expanded."""
+    if text.count("<") > MAX_TAGS:
+        raise InputError(f"has more XML tags than the limit of {MAX_TAGS:,}")
     flattener = _Flattener()
     try:
         flattener.parser.Parse(text.lstrip(), True)

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from flightcode import Epoch, InputError, Notice, load_state
-from flightcode.ccsds import kvn_lines, message
+from flightcode.ccsds import kvn_lines, message, xml_lines
 
 
 @pytest.fixture
@@ -151,12 +151,18 @@ def test_a_bad_message_is_refused_with_its_cause(read, text, cause):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(kvn_lines, "MAX_STATES"), (kvn_lines, "MAX_SEGMENTS"), (message, "MAX_BYTES")],
+    [(message, "MAX_KVN_LINES"), (kvn_lines, "MAX_SEGMENTS"), (message, "MAX_BYTES")],
 )
 def test_limits(read, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)
     with pytest.raises(InputError, match="than the limit of"):
         read(m.oem(m.segment([0, 60]), m.segment([60, 120])), f"{T} TDB")
+
+
+def test_the_limit_on_xml_tags(read, monkeypatch):
+    monkeypatch.setattr(xml_lines, "MAX_TAGS", 10)
+    with pytest.raises(InputError, match="more XML tags than the limit of 10"):
+        read(m.xml_opm())
 
 
 SAMPLES = m.opm(), m.xml_opm(), m.oem(m.segment([0, 60]) + m.oem_covariances({0: np.eye(6)}))
