@@ -11,7 +11,7 @@
 
 /* Sizes of a move. Newton's method leaves about the square of the last one. */
 #define NEAR 5e-3
-#define CLOSED 1e-3
+#define CLOSED 2e-4
 #define POLISHED 1e-6
 
 static void begin_pass(fc_level_two *level, fc_task *task, double tolerance)
@@ -100,6 +100,7 @@ static bool choose_step(fc_level_two *level, fc_task *task, double *y)
     if (!level->meets_costs) {
         length = least_step(level, task, false, y);
     }
+    level->length = length;
     if (length > LONGEST_CONSTRAINT_STEP) {
         /* Continuity, which y = 0 restores, keeps its full step. */
         fc_copy_scaled(y, LONGEST_CONSTRAINT_STEP / length, y, level->model.size);
@@ -162,6 +163,7 @@ static fc_advance_result go_on(fc_level_two *level, fc_task *task, double residu
     level->base = level->path;
     level->base_residual = residual;
     level->base_size = size;
+    level->base_length = level->length;
     level->fraction =
         fc_min(1.0, ((level->setbacks > 0) ? (0.5 * LARGEST_MOVE) : LARGEST_MOVE) / (size + 1e-30));
     take_step(level, task);
@@ -188,6 +190,7 @@ static fc_advance_result judge_pass(fc_level_two *level, fc_task *task)
     if (level->iterations == 0) {
         level->first_residual = residual;
     } else if (!((residual < level->base_residual) ||
+                 ((level->length < level->base_length) && (level->goal != FC_RESTORE)) ||
                  (level->next_move.size < fc_max(level->base_size, NEAR)))) {
         return step_back(level, task);
     } else {

@@ -27,6 +27,7 @@ typedef struct {
     fc_path base; /* the last path that was accepted, and the step from it */
     fc_move move, next_move;
     double fraction, base_size, base_residual, first_residual;
+    double length, base_length; /* of the steps in y that would meet the constraints, undamped */
     int32_t setbacks;
 
     /* Once finished. A polished path has taken its last step, and its model is out of date. */

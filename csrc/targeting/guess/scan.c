@@ -5,7 +5,7 @@
 #define CELLS 10
 #define LATEST_DEPARTURE_S (120.0 * FC_HOUR)
 #define SHORTEST_USUAL_RETURN_S (50.0 * FC_HOUR)
-#define LONGEST_USUAL_RETURN_S (122.0 * FC_HOUR)
+#define LONGEST_USUAL_RETURN_S (156.0 * FC_HOUR)
 #define ROLLS 4
 #define AIMING_ROUNDS 5
 
@@ -77,7 +77,7 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
                        fc_candidate *candidate)
 {
     static const double rolls[ROLLS] = {0.0, 1.2, -1.2, FC_PI};
-    static const double days_from_natural[FC_ROUTE_SEEDS / ROLLS] = {0.0, -1.0, 1.0, -2.0};
+    static const double days_from_natural[FC_ROUTE_SEEDS / ROLLS] = {0.0, -1.0, 1.0, -2.0, 2.0};
     const int32_t day = (scan->seed % FC_ROUTE_SEEDS) / ROLLS;
     const double time_s = departure_time(scan, survey);
     *candidate = (fc_candidate){.sequence = FC_DEPART, .route.roll = rolls[scan->seed % ROLLS]};
@@ -85,9 +85,10 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     candidate->choice[FC_PERILUNE] = task->floor_radius_km + PERILUNE_MARGIN_KM;
     if (scan->seed < FC_ROUTE_SEEDS) {
         const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
-        candidate->route.entry_s = fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) -
-                                   ((double)day * 24.0 * FC_HOUR);
-        return can_depart(scan, task, survey) && (sited || (day < 3)) &&
+        const double apart_s = (sited ? 24.0 : 32.0) * FC_HOUR;
+        candidate->route.entry_s =
+            fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) - ((double)day * apart_s);
+        return can_depart(scan, task, survey) &&
                ((day == 0) || ((candidate->route.entry_s - time_s) >
                                (SHORTEST_USUAL_RETURN_S - (sited ? (12.0 * FC_HOUR) : 0.0))));
     }

@@ -5,7 +5,7 @@
 
 #include "targeting/guess/overlap.h"
 
-#define FC_ROUTE_SEEDS 16
+#define FC_ROUTE_SEEDS 20
 
 typedef struct {
     double cell_s; /* between departure times */
