@@ -39,6 +39,13 @@ add_library(flightcode STATIC
   targeting/guess/scan.c
   targeting/guess/sketch.c
   targeting/guess/survey.c
+  guidance/decision.c
+  guidance/guidance.c
+  guidance/ladder.c
+  guidance/navigation.c
+  guidance/request.c
+  guidance/schedule.c
+  guidance/vehicle.c
 )
 add_library(flightcode::flightcode ALIAS flightcode)
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)

@@ -1,4 +1,4 @@
-set(subjects elementary)
+set(subjects elementary guidance guidance_faults)
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)

@@ -1,9 +1,12 @@
 """Closed-loop guidance, and the records of guidance.h, which says what each member means."""
 
+import hashlib
 from dataclasses import dataclass
 from enum import IntEnum
+from pathlib import Path
 from typing import Protocol
 
+from . import _native
 from ._native import ffi, lib
 from .convert import Vector, from_c, mirrors, to_c
 from .records import Engine, Miss, Outcome, Plan, Problem, State
@@ -149,6 +152,11 @@ class FlightComputer(Protocol):
 
     def plan(self) -> Plan:
         """fc_guidance_plan. The harness calls it only for the first plan, and for `fly`."""
+
+
+def build_digest() -> bytes:
+    """It changes whenever the compiled core does."""
+    return hashlib.sha256(Path(_native.__file__).read_bytes()).digest()
 
 
 def default_rules() -> Rules:

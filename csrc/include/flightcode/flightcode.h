@@ -2,6 +2,7 @@
 #ifndef FLIGHTCODE_FLIGHTCODE_H
 #define FLIGHTCODE_FLIGHTCODE_H
 
+#include "flightcode/guidance.h"
 #include "flightcode/propagate.h"
 #include "flightcode/targeter.h"
 

@@ -177,7 +177,8 @@ fc_status fc_guidance_run(fc_guidance *guidance, int32_t most_steps, bool *done)
  */
 fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decision);
 
-/* Copies out the plan that stands. Its outcome is FC_NO_PLAN_YET where there is none.
+/* Copies out the plan that stands. Its outcome is FC_NO_PLAN_YET where there is none, or where a
+ * fault has spoilt it.
  *
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
  */

@@ -1,0 +1,182 @@
+#include "guidance/request.h"
+
+#include "guidance/vehicle.h"
+
+#define SITE_SHARE 0.2 /* of the site's tolerance, that a widened target takes */
+#define EARTH_SPIN_RAD_S 7.292115e-5
+#define SPEED_SLACK_KM_S 1e-3
+
+#define LOW_ALTITUDE_KM 2000.0
+#define PERILUNE_SLACK_KM 3.0 /* for what a conic leaves out */
+#define LARGEST_MARGIN_SHARE 0.1
+
+static bool keeps_margins(const fc_pilot *pilot)
+{
+    return (pilot->rung >= FC_SAME_BURNS) && (pilot->rung < FC_BARE_SAME_BURNS);
+}
+
+static fc_entry standing_targets(const fc_pilot *pilot)
+{
+    fc_entry entry = pilot->mission.problem.entry;
+    for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
+        const uint32_t flag = (i == FC_ENTRY_AZIMUTH) ? FC_GIVE_UP_AZIMUTH : FC_GIVE_UP_SITE;
+        if ((pilot->given_up_before & flag) != 0u) {
+            entry.target[i] = (fc_range){0};
+        }
+    }
+    return entry;
+}
+
+int32_t fc_exact_targets(const fc_pilot *pilot)
+{
+    const fc_entry entry = standing_targets(pilot);
+    int32_t count = 0;
+    for (int32_t i = FC_ENTRY_FLIGHT_PATH_ANGLE; i < FC_ENTRY_QUANTITIES; i++) {
+        count += (entry.target[i].set && (entry.target[i].low == entry.target[i].high)) ? 1 : 0;
+    }
+    return count;
+}
+
+static void widen(fc_entry *entry, double angle)
+{
+    for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
+        fc_range *target = &entry->target[i];
+        const double slack = (i == FC_ENTRY_TIME)    ? (angle / EARTH_SPIN_RAD_S)
+                             : (i == FC_ENTRY_SPEED) ? SPEED_SLACK_KM_S
+                                                     : angle;
+        if (target->set && (target->low == target->high)) {
+            target->low -= slack;
+            target->high += slack;
+        }
+    }
+}
+
+/* The lowest altitude of the conic ahead. */
+static double perilune_ahead_km(const fc_pilot *pilot)
+{
+    const fc_vec3 r = pilot->state.position_km;
+    const fc_vec3 v = pilot->state.velocity_km_s;
+    const double mu = pilot->table->mu_km3_s2[FC_MOON];
+    const fc_vec3 h = fc_cross(r, v);
+    const double e = fc_norm(fc_combine(1.0 / mu, fc_cross(v, h), -1.0, fc_unit(r)));
+    const bool leaving = (e >= 1.0) && (fc_dot(r, v) > 0.0);
+    return (leaving ? fc_norm(r) : (fc_dot(h, h) / (mu * (1.0 + e)))) - FC_MOON_RADIUS_KM;
+}
+
+/* A perilune that is close at hand, or that no burn comes before, is a fact and not a choice: a
+ * floor above it would only make the problem unsolvable. */
+static double floor_km(const fc_pilot *pilot, int32_t burn_count)
+{
+    const fc_guidance_rules *rules = &pilot->mission.rules;
+    const double limit_km = pilot->mission.problem.limits.lunar_altitude_km;
+    if (pilot->rung >= FC_BARE_SAME_BURNS) {
+        return rules->lowest_floor_km;
+    }
+    double wanted_km = fc_max(limit_km, rules->lowest_floor_km);
+    if ((burn_count > 1) || !pilot->under_way) {
+        wanted_km += rules->floor_margin_km;
+    }
+    const double altitude_km = fc_norm(pilot->state.position_km) - FC_MOON_RADIUS_KM;
+    if ((pilot->state.center == FC_MOON) &&
+        ((altitude_km < LOW_ALTITUDE_KM) || ((burn_count == 1) && pilot->under_way))) {
+        wanted_km = fc_min(wanted_km, perilune_ahead_km(pilot) - PERILUNE_SLACK_KM);
+    }
+    return fc_max(wanted_km, rules->lowest_floor_km);
+}
+
+static double propellant_reserve_kg(const fc_pilot *pilot)
+{
+    const int32_t engine = fc_working_engine(pilot, false);
+    if (engine < 0) {
+        return 0.0;
+    }
+    const fc_report *report = &pilot->report;
+    const double exhaust_km_s = fc_exhaust_speed(pilot->mission.engines[engine].isp_s);
+    return fc_min((report->mass_kg - report->propellant_kg) * pilot->mission.rules.dv_margin_km_s /
+                      exhaust_km_s,
+                  LARGEST_MARGIN_SHARE * report->propellant_kg);
+}
+
+static void keep_margins(const fc_pilot *pilot, fc_problem *problem)
+{
+    const fc_guidance_rules *rules = &pilot->mission.rules;
+    fc_limits *limits = &problem->limits;
+    limits->total_dv_km_s.value -=
+        fc_min(rules->dv_margin_km_s, LARGEST_MARGIN_SHARE * limits->total_dv_km_s.value);
+    limits->propellant_kg.value -= propellant_reserve_kg(pilot);
+    if (!problem->entry.target[FC_ENTRY_TIME].set) {
+        limits->latest_entry_s.value -= rules->flight_time_margin_s;
+    }
+}
+
+static fc_limits limits_left(const fc_pilot *pilot)
+{
+    const fc_mission *mission = &pilot->mission;
+    fc_limits limits = mission->problem.limits;
+    limits.total_dv_km_s.value -= pilot->spent_dv_km_s;
+    limits.total_dv_km_s.set = limits.total_dv_km_s.set && (limits.total_dv_km_s.value > 0.0) &&
+                               ((pilot->given_up_before & FC_GIVE_UP_TOTAL_DV) == 0u);
+    limits.propellant_kg.value = pilot->report.propellant_kg;
+    if ((pilot->given_up_before & FC_GIVE_UP_FLIGHT_TIME) != 0u) {
+        limits.latest_entry_s.value += mission->rules.extra_flight_time_s;
+    }
+    limits.earliest_ignition_s =
+        (fc_optional){true, fc_max(fc_now(pilot) + mission->rules.notice_s, pilot->ready_s)};
+    return limits;
+}
+
+static void add_burn(const fc_pilot *pilot, fc_pending_burn burn, fc_problem *problem)
+{
+    const bool bare = (pilot->rung >= FC_BARE_SAME_BURNS) && !fc_is_tcm(burn.id);
+    burn.time_s.set = burn.time_s.set && !bare && (burn.time_s.value >= fc_now(pilot));
+    burn.max_dv_km_s.set = burn.max_dv_km_s.set && !bare;
+    if (burn.time_s.set) {
+        /* The vehicle has had its notice of a set time. */
+        fc_optional *earliest = &problem->limits.earliest_ignition_s;
+        earliest->value = fc_min(earliest->value, burn.time_s.value);
+    }
+    problem->burns[problem->burn_count] = fc_request_for(pilot, &burn);
+    problem->burn_count++;
+}
+
+fc_problem fc_rung_problem(const fc_pilot *pilot)
+{
+    fc_problem problem = {.state = pilot->state,
+                          .mass_kg = pilot->report.mass_kg,
+                          .entry = standing_targets(pilot),
+                          .limits = limits_left(pilot)};
+    if (pilot->tcm != FC_NO_TCM) {
+        const fc_pending_burn tcm = {.id = FC_FIRST_TCM_ID + pilot->tcm,
+                                     .engine = fc_tcm_engine(pilot, pilot->tcm),
+                                     .time_s = {true, pilot->tcm_s}};
+        add_burn(pilot, tcm, &problem);
+    }
+    for (int32_t i = 0; i < pilot->tried.count; i++) {
+        add_burn(pilot, pilot->tried.burns[i], &problem);
+    }
+    problem.limits.lunar_altitude_km = floor_km(pilot, problem.burn_count);
+    if (keeps_margins(pilot)) {
+        keep_margins(pilot, &problem);
+    }
+    if ((pilot->rung == FC_WIDENED) || (pilot->rung >= FC_BARE_SAME_BURNS)) {
+        widen(&problem.entry, SITE_SHARE * pilot->mission.rules.site_rad);
+    }
+    return problem;
+}
+
+fc_settings fc_rung_settings(const fc_pilot *pilot)
+{
+    const fc_guidance_rules *rules = &pilot->mission.rules;
+    const bool anew = pilot->rung >= FC_SAME_BURNS;
+    fc_settings settings = fc_default_settings();
+    settings.trim = anew;
+    settings.step_limit = rules->step_limit;
+    settings.may_give_up = FC_GIVE_UP_TOTAL_DV;
+    settings.extra_flight_time_s = rules->extra_flight_time_s;
+    if (anew) {
+        /* The extra flight time is given only once. */
+        settings.may_give_up |= (FC_GIVE_UP_FLIGHT_TIME & ~pilot->given_up_before) |
+                                FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE;
+    }
+    return settings;
+}

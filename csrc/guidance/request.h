@@ -1,0 +1,15 @@
+/* The problem that guidance gives the targeter on a rung of its ladder. */
+#ifndef FC_GUIDANCE_REQUEST_H
+#define FC_GUIDANCE_REQUEST_H
+
+#include "guidance/pilot.h"
+
+/* The TCM that is due, then pilot->tried, from the present state. */
+fc_problem fc_rung_problem(const fc_pilot *pilot);
+
+fc_settings fc_rung_settings(const fc_pilot *pilot);
+
+/* How many of the entry targets that still stand are single values, the altitude aside. */
+int32_t fc_exact_targets(const fc_pilot *pilot);
+
+#endif
