@@ -112,7 +112,7 @@ def read_dispersions(scenario: Scenario) -> Dispersions:
     given = any(key in table for key in ("position_km", "velocity_m_s", "covariance"))
     if given or scenario.covariance is None:
         return dispersions
-    turn = np.eye(6)
+    turn: Array = np.eye(6)
     if dispersions.covariance_frame == "rtn":
         turn = np.kron(np.eye(2), _rtn_axes(scenario.state))
     covariance = checked_covariance("covariance", turn @ np.array(scenario.covariance) @ turn.T)

@@ -14,6 +14,8 @@ from flightcode.files import check_writable
 
 COMMANDS = {
     "target": "plan the burns of a return",
+    "fly": "fly a return in closed loop, with dispersions and faults",
+    "campaign": "fly many dispersed returns, and check requirements",
     "sweep": "plan one scenario across a range of dates",
     "verify": "fly a saved plan again, and report its misses",
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",

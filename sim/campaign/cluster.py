@@ -1,0 +1,65 @@
+"""Flying runs on a Dask distributed cluster, whose workers have the same flightcode installed."""
+
+import pickle
+from collections.abc import Generator, Iterable
+from itertools import islice
+from typing import Any
+
+from flightcode.errors import InputError
+
+from ..mission import Mission
+from .journal import fingerprint
+from .runs import Run, crashed, fly_run
+
+_CONNECT_TIMEOUT_S = 10
+_QUEUED_PER_THREAD = 4
+_LEAST_QUEUED = 64  # an adaptive cluster grows by the work that it sees waiting
+
+
+def fly_on_cluster(
+    mission: Mission, seeds: Iterable[int], address: str
+) -> Generator[Run, None, None]:
+    """The runs, as they end."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError('a scheduler needs Dask: pip install "flightcode[dask]"') from None
+    api: Any = distributed
+    try:
+        client = api.Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"the scheduler {address} cannot be reached: {error}") from None
+    with client:
+        # As a task, and not scattered data, it is made again if its worker is lost.
+        shared = client.submit(_unpack, pickle.dumps(mission), fingerprint(mission), pure=False)
+        if error_there := shared.exception():
+            raise InputError(f"the workers of {address} cannot fly this campaign: {error_there}")
+        queued = max(_LEAST_QUEUED, _QUEUED_PER_THREAD * sum(client.nthreads().values()))
+        waiting, seed_of, ended = iter(seeds), {}, api.as_completed(loop=client.loop)
+
+        def submit(count: int) -> None:
+            for seed in islice(waiting, count):
+                future = client.submit(fly_run, shared, seed, pure=False)
+                seed_of[future.key] = seed
+                ended.add(future)
+
+        submit(queued)
+        for future in ended:
+            seed = seed_of.pop(future.key)
+            try:
+                run = future.result()
+            except api.KilledWorker:
+                run = crashed(seed, "its process died")
+            except Exception as error:
+                raise InputError(
+                    f"the cluster at {address} failed ({error}); run the campaign again to resume"
+                ) from None
+            yield run
+            submit(1)
+
+
+def _unpack(stored: bytes, expected: str) -> Mission:
+    mission: Mission = pickle.loads(stored)
+    if fingerprint(mission) != expected:
+        raise RuntimeError("they have another build of flightcode")
+    return mission

@@ -1,0 +1,169 @@
+"""A campaign's report: one HTML page that needs no other file, no network and no script."""
+
+from base64 import b64encode
+from dataclasses import asdict
+from html import escape
+from importlib.metadata import version
+from pathlib import Path
+
+from flightcode.files import write_whole
+from flightcode.text import printable
+
+from ..plots.campaign import campaign_charts
+from .statistics import Rate, median_of_counts
+from .summary import Campaign
+from .text import (
+    Table,
+    checks_table,
+    figures_table,
+    interval_text,
+    iterations_table,
+    percent_text,
+    rates_table,
+)
+
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #1c2330; background: #fff;
+  max-width: 1120px; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.6rem; margin: 0; overflow-wrap: anywhere; }
+h2 { font-size: 1.15rem; margin: 2rem 0 .6rem; }
+.note, small { color: #566072; }
+.cards, .pair { display: grid; gap: 1rem 2rem; align-items: start; }
+.cards { grid-template-columns: repeat(auto-fit, minmax(200px, 1fr)); gap: 1rem; }
+.pair { grid-template-columns: repeat(auto-fit, minmax(min(440px, 100%), 1fr)); }
+.card { border: 1px solid #d8dde6; border-radius: 6px; padding: .7rem 1rem; }
+.card b { display: block; font-size: 1.7rem; }
+.met { color: #00704f; }
+.failed { color: #b53d00; font-weight: bold; }
+.scroll { overflow-x: auto; margin-bottom: 1rem; }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+th, td { padding: .3rem .6rem; border-bottom: 1px solid #e4e8ee; text-align: right;
+  vertical-align: top; }
+th:first-child, td:first-child, .prose th, .prose td { text-align: left; }
+th { color: #566072; font-weight: 600; }
+.prose td:nth-child(-n+2) { white-space: nowrap; }
+code { font-size: 13px; background: #f2f4f8; padding: .1rem .3rem; user-select: all;
+  overflow-wrap: anywhere; }
+img { width: 100%; }
+"""
+
+
+def write_report(campaign: Campaign, path: Path) -> None:
+    scenario = campaign.mission.scenario
+    title = _text(scenario.name or Path(scenario.source).name or "Campaign")
+    last_seed = campaign.first_seed + campaign.runs - 1
+    charts = [
+        f'<img alt="{_text(name)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
+        for name, svg in campaign_charts(campaign)
+    ]
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
+        f'<p class="note">{campaign.runs:,} runs, with seeds {campaign.first_seed} to {last_seed}, '
+        f"from {_text(str(scenario.epoch))}. flightcode {version('flightcode')}.</p>",
+        _cards(campaign),
+        _section("Requirements", checks_table(campaign)),
+        f'<div class="pair"><div>{_section("Outcomes", rates_table(campaign))}',
+        f"{_table(iterations_table(campaign))}</div>",
+        f"<div>{_section('Figures', figures_table(campaign))}</div></div>",
+        f'<h2>Charts</h2><div class="pair">{"".join(charts)}</div>',
+        _worst_runs(campaign),
+        _inputs(campaign),
+        "</body></html>\n",
+    ]
+    write_whole(path, "\n".join(parts))
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _cards(campaign: Campaign) -> str:
+    def card(label: str, figure: str, note: str, style: str = "") -> str:
+        return (
+            f'<div class="card">{label}<b class="{style}">{figure}</b><small>{note}</small></div>'
+        )
+
+    def rate_card(label: str, rate: Rate) -> str:
+        return card(label, percent_text(rate.percent), f"95% interval {interval_text(rate)}")
+
+    cards = [
+        rate_card("On target", campaign.on_target),
+        rate_card("In the corridor", campaign.corridor),
+    ]
+    if (median := median_of_counts(campaign.routine_iterations)) is not None:
+        cards.append(card("Warm replans", f"{median:g}", "median iterations, with no fault"))
+    if campaign.checks:
+        met = f"{sum(check.passed for check in campaign.checks)} of {len(campaign.checks)} met"
+        verdict = "met" if campaign.passed else "failed"
+        cards.append(card("Requirements", verdict.title(), met, verdict))
+    return f'<div class="cards">{"".join(cards)}</div>'
+
+
+def _markup(header: list[str], rows: list[list[str]], style: str = "") -> str:
+    """A table of cells that are HTML already."""
+    head = "".join(f"<th>{cell}</th>" for cell in header)
+    body = "".join(f"<tr>{''.join(f'<td>{cell}</td>' for cell in row)}</tr>" for row in rows)
+    return f'<div class="scroll"><table class="{style}"><tr>{head}</tr>{body}</table></div>'
+
+
+def _table(table: Table) -> str:
+    def cell(text: str) -> str:
+        verdict = text in ("met", "FAILED")
+        return f'<span class="{text.lower()}">{text}</span>' if verdict else _text(text)
+
+    rows = [list(map(cell, row)) for row in table.rows]
+    return _markup(list(map(_text, table.header)), rows) if rows else ""
+
+
+def _section(title: str, table: Table) -> str:
+    return f"<h2>{title}</h2>{_table(table)}" if table.rows else ""
+
+
+def _worst_runs(campaign: Campaign) -> str:
+    rows = []
+    for run in campaign.worst:
+        errors = [
+            f"{name} error {error:{sign}.3f}°"
+            for name, error, sign in (
+                ("flight path angle", run.flight_path_angle_error_deg, "+"),
+                ("site", run.site_error_deg, ""),
+            )
+            if error is not None
+        ]
+        what = "; ".join(filter(None, [run.faults, run.reason or ", ".join(errors)]))
+        command = f"<code>{_text(campaign.replay_command(run.seed))}</code>"
+        rows.append([str(run.seed), _text(run.outcome), f"{_text(what)}<br>{command}"])
+    header = ["seed", "outcome", "what happened, and how to replay it"]
+    note = "By outcome, then by the share of its tolerance that an entry error took."
+    return f'<h2>Worst runs</h2><p class="note">{note}</p>{_markup(header, rows, "prose")}'
+
+
+def _inputs(campaign: Campaign) -> str:
+    def listed(values: dict[str, object]) -> str:
+        given = {key: value for key, value in values.items() if value is not None}
+        return ", ".join(
+            f"{key} as given" if key.endswith("covariance") else f"{key} = {_value(value)}"
+            for key, value in given.items()
+        )
+
+    mission = campaign.mission
+    dispersions = dict(vars(mission.dispersions))
+    for prefix in ("", "navigation_"):
+        if dispersions[f"{prefix}covariance"]:
+            del dispersions[f"{prefix}position_km"], dispersions[f"{prefix}velocity_m_s"]
+    tcms = [f"{tcm.name} at {tcm.anchor} {tcm.offset_h:+g} h" for tcm in mission.tcms]
+    rows = [
+        ("Dispersions, 1σ", listed(dispersions)),
+        ("TCMs", ", ".join(tcms) or "none"),
+        ("Faults", "; ".join(listed(asdict(fault)) for fault in mission.faults) or "none"),
+        ("Guidance", listed(asdict(mission.rules))),
+    ]
+    return "<h2>Inputs</h2>" + "".join(f"<p><b>{name}:</b> {_text(t)}</p>" for name, t in rows)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, tuple):
+        return " to ".join(map(_value, value))
+    return f"{value:g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,102 @@
+"""Running a campaign: what is left to fly, where it is flown, and what is written."""
+
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import closing
+from pathlib import Path
+
+from tqdm import tqdm
+
+from flightcode import Scenario
+from flightcode.dispersions import Dispersions
+from flightcode.errors import NoSolutionError
+from flightcode.fields import checked_integer
+from flightcode.files import PathLike
+from flightcode.tcms import Tcm
+
+from ..faults import Fault
+from ..log import Log
+from ..mission import Mission, prepare_mission
+from .cluster import fly_on_cluster
+from .journal import Journal, open_journal_file
+from .local import fly_locally, usable_cores
+from .summary import Campaign, summarize
+from .table import write_csv
+
+MOST_RUNS = 10_000_000
+MOST_WORKERS = 1024
+JOURNAL, TABLE, REPORT = "runs.jsonl", "runs.csv", "report.html"
+
+
+class _Bar(tqdm):  # type: ignore[misc]
+    monitor_interval = 0  # no thread, since workers are forked
+
+
+def run_campaign(
+    scenario: Scenario,
+    runs: int,
+    *,
+    seed: int = 0,
+    faults: Iterable[Fault] = (),
+    dispersions: Dispersions | None = None,
+    tcms: Iterable[Tcm] | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    folder: PathLike | None = None,
+    progress: bool = False,
+) -> Campaign:
+    """Fly a scenario many times, as `fly` does, on all cores or on a Dask scheduler's cluster.
+
+    With a `folder`, the runs are saved there as they end, those already there are not flown
+    again, and the report and the CSV are written. Raises NoSolutionError where there is no
+    nominal plan.
+    """
+    seeds = campaign_seeds(seed, runs)
+    mission = prepare_mission(scenario, faults=faults, dispersions=dispersions, tcms=tcms)
+    place = None if folder is None else Path(folder)
+    return fly_campaign(mission, seeds, workers, scheduler, place, progress=progress)
+
+
+def campaign_seeds(seed: int, runs: int) -> range:
+    """Campaigns with different seeds share no run, and a longer one starts as a shorter did."""
+    first = checked_integer("seed", seed, at_least=0) * MOST_RUNS
+    return range(first, first + checked_integer("runs", runs, at_least=1, at_most=MOST_RUNS))
+
+
+def fly_campaign(
+    mission: Mission,
+    seeds: range,
+    workers: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+    *,
+    progress: bool = False,
+    fresh: bool = False,
+    replay: Sequence[str] = (),
+) -> Campaign:
+    workers = usable_cores() if workers is None else workers
+    workers = checked_integer("workers", workers, at_least=1, at_most=MOST_WORKERS)
+    if mission.nominal_plan is None:
+        raise NoSolutionError(f"there is no nominal plan: {Log(mission).failure}")
+    path = folder / JOURNAL if folder else None
+    with open_journal_file(path, fresh=fresh) if path else tempfile.TemporaryFile() as file:
+        journal = Journal(file, path, mission, seeds)
+        resumed = journal.saved
+        if left := len(seeds) - resumed:
+            flown = (
+                fly_on_cluster(mission, journal.missing_seeds(), scheduler)
+                if scheduler is not None
+                else fly_locally(mission, journal.missing_seeds(), min(workers, left))
+            )
+            bar = _Bar(total=len(seeds), initial=resumed, unit="run", disable=not progress)
+            with closing(flown), bar:
+                for run in flown:
+                    journal.add(run)
+                    bar.update()
+        campaign = summarize(mission, journal, resumed, tuple(replay))
+        if folder:
+            from .report import write_report
+
+            write_csv(journal, folder / TABLE)
+            write_report(campaign, folder / REPORT)
+    return campaign

@@ -1,0 +1,82 @@
+"""What a campaign keeps of each flight."""
+
+from dataclasses import dataclass
+
+from ..flight import CRASHED, FLIGHT_PATH_ANGLE, SITE_KEYS, Flight
+from ..loop import fly_mission
+from ..mission import Mission
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One row of the CSV. A figure that the flight does not have is None."""
+
+    seed: int
+    outcome: str
+    reason: str = ""
+    faults: str = ""
+    given_up: str = ""
+    total_dv_m_s: float | None = None
+    tcm_dv_m_s: float | None = None
+    propellant_left_kg: float | None = None
+    lowest_lunar_altitude_km: float | None = None
+    entry_time_s: float | None = None
+    flight_path_angle_deg: float | None = None
+    longitude_deg: float | None = None
+    geodetic_latitude_deg: float | None = None
+    azimuth_deg: float | None = None
+    speed_km_s: float | None = None
+    flight_path_angle_error_deg: float | None = None
+    site_error_deg: float | None = None  # the largest of any other angle that has a target
+    burns: int = 0
+    # Level II iterations of each solve in flight: warm with no fault, and all others.
+    routine_iterations: tuple[int, ...] = ()
+    other_iterations: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("routine_iterations", "other_iterations"):
+            object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @property
+    def most_iterations(self) -> int:
+        return max(self.routine_iterations + self.other_iterations, default=0)
+
+
+def fly_run(mission: Mission, seed: int) -> Run:
+    """An error in one flight is its outcome, and does not end the campaign."""
+    try:
+        return run_of(fly_mission(mission, seed))
+    except Exception as error:
+        return crashed(seed, f"{type(error).__name__}: {error}")
+
+
+def crashed(seed: int, reason: str) -> Run:
+    return Run(seed=seed, outcome=CRASHED, reason=reason)
+
+
+def run_of(flight: Flight) -> Run:
+    entry, errors = flight.entry, flight.entry_error
+    solves = [solve for solve in flight.solves if solve.cause != "nominal"]
+    routine = [solve.cause == "routine" and solve.warm for solve in solves]
+    return Run(
+        seed=flight.seed,
+        outcome=flight.outcome,
+        reason=flight.reason,
+        faults="; ".join(flight.faults),
+        given_up=" ".join(flight.given_up),
+        total_dv_m_s=flight.total_dv_m_s,
+        tcm_dv_m_s=flight.tcm_dv_m_s,
+        propellant_left_kg=flight.propellant_left_kg,
+        lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
+        entry_time_s=entry.time_s if entry else None,
+        flight_path_angle_deg=entry.flight_path_angle_deg if entry else None,
+        longitude_deg=entry.longitude_deg if entry else None,
+        geodetic_latitude_deg=entry.geodetic_latitude_deg if entry else None,
+        azimuth_deg=entry.azimuth_deg if entry else None,
+        speed_km_s=entry.speed_km_s if entry else None,
+        flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE),
+        site_error_deg=max((abs(errors[key]) for key in SITE_KEYS if key in errors), default=None),
+        burns=len(flight.burns),
+        routine_iterations=tuple(s.iterations for s, r in zip(solves, routine, strict=True) if r),
+        other_iterations=tuple(s.iterations for s, r in zip(solves, routine, strict=True) if not r),
+    )

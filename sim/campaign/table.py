@@ -1,0 +1,28 @@
+"""A campaign's runs as CSV."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import fields
+from pathlib import Path
+
+from flightcode.files import replacing
+from flightcode.text import printable
+
+from .runs import Run
+
+
+def write_csv(runs: Iterable[Run], path: Path) -> None:
+    # With the mark, a spreadsheet reads the degree signs.
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(member.name for member in fields(Run))
+        writer.writerows(map(_cell, vars(run).values()) for run in runs)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, tuple):
+        return " ".join(map(str, value))
+    if isinstance(value, str):
+        # A spreadsheet would take such text, which may be an engine's name, for a formula.
+        return "'" * value.startswith(("=", "+", "-", "@")) + printable(value)
+    return value

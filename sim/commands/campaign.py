@@ -1,0 +1,59 @@
+"""`flightcode campaign`: fly many dispersed returns, and check the scenario's requirements."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from flightcode.errors import notify
+from flightcode.text import printable
+
+from ..campaign.journal import fingerprint
+from ..campaign.runner import REPORT, TABLE, campaign_seeds, fly_campaign
+from ..campaign.text import campaign_document
+from . import DONE, NO_SOLUTION, add_json_flag, positive_integer, print_json
+from .flight_flags import add_flight_flags, mission_from, replay_words
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--runs", type=positive_integer, default=1000, metavar="N", help="default 1,000"
+    )
+    add_flight_flags(parser)
+    add_json_flag(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=positive_integer, metavar="N", help="default: all cores")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's cluster"
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="FOLDER",
+        help="for the saved runs, the report and the CSV; by default a folder under campaigns/",
+    )
+    parser.add_argument("--fresh", action="store_true", help="fly again the runs that are saved")
+
+
+def run(args: argparse.Namespace) -> int:
+    seeds = campaign_seeds(args.seed, args.runs)
+    mission = mission_from(args)
+    # The same command comes back to the same folder, and so resumes.
+    name = f"{Path(args.scenario).stem[:100]}-{args.seed}-{fingerprint(mission)[:8]}"
+    folder = args.out or Path("campaigns", name)
+    campaign = fly_campaign(
+        *(mission, seeds, args.workers, args.scheduler, folder),
+        progress=sys.stderr.isatty(),
+        fresh=args.fresh,
+        replay=replay_words(args),
+    )
+    if campaign.resumed:
+        notify(f"{campaign.resumed:,} of the runs were already saved in {folder}")
+    report, table = str(folder / REPORT), str(folder / TABLE)
+    if args.json:
+        print_json(campaign_document(campaign) | {"report": report, "csv": table})
+    else:
+        print(f"{campaign}\n\nReport: {printable(report)}\nRuns:   {printable(table)}")
+    for check in campaign.checks:
+        if not check.passed:
+            print(f"flightcode: a requirement failed: {check}", file=sys.stderr)
+    return DONE if campaign.passed else NO_SOLUTION

@@ -1,0 +1,128 @@
+"""The flags that say what is flown. `fly` and `campaign` share them, so that a run replays."""
+
+import argparse
+from collections.abc import Callable
+
+from flightcode import load_scenario
+from flightcode._core.guidance import FlightComputer
+from flightcode.checked import Target
+from flightcode.dispersions import read_dispersions
+from flightcode.errors import InputError, blaming
+from flightcode.fields import checked_number, shown
+
+from .. import faults
+from ..faults import Fault
+from ..mission import Mission, prepare_mission
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f"{shown(text)} is not a number") from None
+
+
+def _number_or_range(text: str) -> Target:
+    low, colon, high = text.partition(":")
+    return (_number(low), _number(high)) if colon else _number(low)
+
+
+def _engine_at_burn(text: str, form: str) -> tuple[str, str | None, str]:
+    """The parts of ENGINE@BURN:VALUE. The burn is None for "random"."""
+    engine, at, rest = text.partition("@")
+    burn, colon, value = rest.rpartition(":")
+    if rest == faults.RANDOM:
+        return engine, None, faults.RANDOM
+    if not (engine and at and burn and colon and value):
+        raise InputError(f"it must have the form {form}")
+    return engine, None if burn == faults.RANDOM else burn, value
+
+
+def _failure(text: str) -> Fault:
+    engine, burn, moment = _engine_at_burn(text, "ENGINE@BURN:FRACTION, as in main@TEI-1:0.5")
+    fraction = moment if moment.isalpha() else _number(moment)
+    return Fault(faults.ENGINE_FAILURE, engine, burn, fraction)
+
+
+def _low_thrust(text: str) -> Fault:
+    engine, burn, percent = _engine_at_burn(text, "ENGINE@BURN:PERCENT, as in main@TEI-1:70")
+    return Fault(faults.LOW_THRUST, engine, burn, 0.0, thrust_percent=_number(percent))
+
+
+def _missed_burn(text: str) -> Fault:
+    return Fault(faults.MISSED_BURN, burn=None if text == faults.RANDOM else text)
+
+
+def _delay(text: str) -> Fault:
+    return Fault(faults.DELAY, delay_h=_number_or_range(text))
+
+
+def _bad_navigation(text: str) -> Fault:
+    span = _number_or_range(text)
+    if not isinstance(span, tuple) or span[0] > span[1]:
+        raise InputError("it must have the form FROM:TO, in hours, as in 20:22.5")
+    return Fault(faults.BAD_NAVIGATION, time_h=span[0], duration_h=span[1] - span[0])
+
+
+_FAULT_FLAGS: dict[str, tuple[Callable[[str], Fault], str, str]] = {
+    "--fail": (
+        _failure,
+        "ENGINE@BURN:FRACTION",
+        "lose an engine for good; FRACTION is 0 to 1, before or after; main@random draws both",
+    ),
+    "--low-thrust": (
+        _low_thrust,
+        "ENGINE@BURN:PERCENT",
+        "an engine gives only this much of its thrust from that burn on",
+    ),
+    "--miss": (_missed_burn, "BURN", "a burn does not light at its first try; or random"),
+    "--delay-h": (_delay, "H", "guidance starts this late with the stored plan; or LOW:HIGH"),
+    "--bad-navigation": (_bad_navigation, "FROM:TO", "navigation is unusable between these hours"),
+}
+
+
+def add_flight_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    parser.add_argument("--seed", type=_seed, default=0, metavar="N", help="default 0")
+    parser.add_argument(
+        "--dispersion-scale",
+        metavar="K",
+        help="multiply every standard deviation; 0 flies without dispersions",
+    )
+    group = parser.add_argument_group("faults, on top of the scenario's; each may be repeated")
+    for flag, (_, metavar, summary) in _FAULT_FLAGS.items():
+        group.add_argument(flag, action="append", default=[], metavar=metavar, help=summary)
+
+
+def _seed(text: str) -> int:
+    if not (text.isascii() and text.isdecimal() and len(text) <= 30):
+        raise argparse.ArgumentTypeError(f"{text} is not a whole number of 0 or more")
+    return int(text)
+
+
+def _given_faults(args: argparse.Namespace) -> list[tuple[str, str]]:
+    return [
+        (flag, text) for flag in _FAULT_FLAGS for text in vars(args)[flag[2:].replace("-", "_")]
+    ]
+
+
+def mission_from(args: argparse.Namespace, computer: FlightComputer | None = None) -> Mission:
+    more_faults = []
+    for flag, text in _given_faults(args):
+        with blaming(f"{flag} {shown(text)}"):
+            more_faults.append(_FAULT_FLAGS[flag][0](text))
+    scenario = load_scenario(args.scenario)
+    dispersions = read_dispersions(scenario)
+    if args.dispersion_scale is not None:
+        with blaming("--dispersion-scale"):
+            scale = checked_number("K", _number(args.dispersion_scale), at_least=0, at_most=1e6)
+            dispersions = dispersions.scaled(scale)
+    return prepare_mission(scenario, faults=more_faults, dispersions=dispersions, computer=computer)
+
+
+def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
+    """The `flightcode fly` command that these flags stand for, but for its seed."""
+    given = _given_faults(args)
+    if args.dispersion_scale is not None:
+        given.append(("--dispersion-scale", args.dispersion_scale))
+    return ("flightcode", "fly", args.scenario, *(word for pair in given for word in pair))

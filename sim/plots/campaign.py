@@ -1,0 +1,129 @@
+"""The charts of a campaign's report."""
+
+import io
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from flightcode._core import Array, EntryQuantity
+
+from .style import BLUE, GREEN, ORANGE, RED, styled_figure
+
+if TYPE_CHECKING:
+    from ..campaign import Campaign
+
+_BINS = 50
+_MOST_POINTS = 5000  # and every run that is not on target
+_WIDEST_CORRIDORS = 3.0  # errors past this many half-widths are counted in the title
+
+
+def campaign_charts(campaign: "Campaign") -> Iterator[tuple[str, bytes]]:
+    """Each chart's name and SVG. One that would have no data is left out."""
+    columns = campaign.columns
+    charts: list[tuple[str, bool, Callable[[Axes], None]]] = [
+        ("Entry corridor", _has(columns["entry_time_s"]), partial(_corridor, campaign)),
+        ("Entry footprint", _has(columns["entry_time_s"]), partial(_footprint, campaign)),
+        ("Total delta-v", _has(columns["total_dv_m_s"]), partial(_total_dv, campaign)),
+        ("Delta-v of the TCMs", _has(columns["tcm_dv_m_s"]), partial(_tcm_dv, campaign)),
+    ]
+    for name, counts in (
+        ("Warm replans with no fault", campaign.routine_iterations),
+        ("Other solves: after a fault, or cold", campaign.other_iterations),
+    ):
+        charts.append((name, bool(counts), partial(_iterations, counts)))
+    for name, has_data, draw in charts:
+        if has_data:
+            with styled_figure((5.6, 3.5)) as figure:
+                axes = figure.subplots()
+                axes.set_title(name)
+                draw(axes)
+                svg = io.BytesIO()
+                with matplotlib.rc_context({"svg.hashsalt": name}):
+                    figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})
+            yield name, svg.getvalue()
+
+
+def _has(column: Array) -> bool:
+    return not np.isnan(column).all()
+
+
+def _histogram(axes: Axes, values: Array, label: str, span: tuple[float, float] | None) -> None:
+    counts, edges = np.histogram(values[~np.isnan(values)], _BINS, span)
+    axes.stairs(counts, edges, fill=True, color=BLUE)
+    axes.set(xlabel=label, ylabel="runs")
+    axes.ticklabel_format(useOffset=False)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+
+
+def _corridor(campaign: "Campaign", axes: Axes) -> None:
+    errors = campaign.columns["flight_path_angle_error_deg"]
+    edge = campaign.mission.rules.corridor_deg
+    reach = max(1.15 * edge, min(np.nanmax(np.abs(errors)), _WIDEST_CORRIDORS * edge))
+    axes.axvspan(-edge, edge, color=GREEN, alpha=0.12, linewidth=0, label="corridor")
+    _histogram(axes, errors, "flight path angle error, deg", (-reach, reach))
+    if beyond := int((np.abs(errors) > reach).sum()):
+        axes.set_title(f"{axes.get_title()} ({beyond:,} off the scale)")
+    axes.legend(loc="upper right")
+
+
+def _footprint(campaign: "Campaign", axes: Axes) -> None:
+    columns, rules, plan = campaign.columns, campaign.mission.rules, campaign.mission.nominal_plan
+    assert plan
+    planned_east, planned_north = (
+        math.degrees(plan.flight.entry[quantity])
+        for quantity in (EntryQuantity.LONGITUDE, EntryQuantity.GEODETIC_LATITUDE)
+    )
+    # Unwrapped about the plan, so that a footprint on the date line stays whole.
+    east = planned_east + (columns["longitude_deg"] - planned_east + 180) % 360 - 180
+    north = columns["geodetic_latitude_deg"]
+    inside = np.abs(columns["flight_path_angle_error_deg"]) <= rules.corridor_deg
+    off_site = columns["site_error_deg"] > rules.site_deg
+    for label, colour, chosen in (
+        ("on target", BLUE, inside & ~off_site),
+        ("corridor only", ORANGE, inside & off_site),
+        ("missed the corridor", RED, ~inside & ~np.isnan(north)),
+    ):
+        places = np.flatnonzero(chosen)[: _MOST_POINTS if colour == BLUE else None]
+        if places.size:
+            size, alpha = (5, 0.35) if places.size > 300 else (14, 0.8)
+            axes.scatter(
+                east[places], north[places], size, colour,
+                alpha=alpha, linewidths=0, label=label, rasterized=True,
+            )  # fmt: skip
+    axes.plot(planned_east, planned_north, "+", color="black", markersize=11, label="nominal plan")
+    axes.set(xlabel="longitude, deg east", ylabel="geodetic latitude, deg")
+    axes.ticklabel_format(useOffset=False)
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    axes.figure.legend(loc="outside lower center", ncols=4, handletextpad=0.2, columnspacing=1)
+
+
+def _total_dv(campaign: "Campaign", axes: Axes) -> None:
+    totals, mission = campaign.columns["total_dv_m_s"], campaign.mission
+    assert mission.nominal_plan
+    _histogram(axes, totals, "m/s", None)
+    planned = mission.nominal_plan.flight.total_dv_km_s * 1e3
+    axes.axvline(planned, color="black", linewidth=1, label="nominal plan")
+    limit = mission.scenario.limits.total_dv_m_s
+    if limit is not None and limit < 2 * np.nanmax(totals) - np.nanmin(totals):
+        axes.axvline(limit, color=RED, linewidth=1, linestyle="--", label="limit on plans")
+    axes.legend(loc="upper right")
+
+
+def _tcm_dv(campaign: "Campaign", axes: Axes) -> None:
+    totals = campaign.columns["tcm_dv_m_s"]
+    _histogram(axes, totals, "m/s", (0.0, max(float(np.nanmax(totals)), 0.1)))
+
+
+def _iterations(counts: Mapping[int, int], axes: Axes) -> None:
+    width = math.ceil((max(counts) + 1) / _BINS)
+    edges = np.arange(0, max(counts) + width + 1, width) - 0.5
+    solves, _ = np.histogram(list(counts), edges, weights=list(counts.values()))
+    axes.bar(edges[:-1] + width / 2, solves, 0.85 * width, color=BLUE, log=True)
+    axes.set(xlabel="Level II iterations to the first plan", ylabel="solves", ylim=(0.7, None))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))

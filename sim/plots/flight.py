@@ -1,0 +1,131 @@
+"""A flight against its nominal plan."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.patches import Circle
+from matplotlib.ticker import MaxNLocator
+
+from flightcode import BurnRequest, _core
+from flightcode._core import Array, Body
+from flightcode.constants import EARTH_RADIUS_KM, HOUR_S, MOON_RADIUS_KM
+from flightcode.core_plan import burns_from_core
+from flightcode.files import PathLike
+from flightcode.text import printable
+from flightcode.trajectory import Leg, legs_of
+
+from ..flight import Flight
+from ..flight_text import verdict
+from ..mission import Mission
+from .plan import best_plane, leg_times, lunar_reach_km
+from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
+
+_UNIT_KM = 1000.0
+
+
+def plot_flight(mission: Mission, flight: Flight, path: PathLike) -> None:
+    """Draw a flight. Where there was no nominal plan, only the title says why."""
+    lines = mission.scenario.name, "; ".join([*flight.faults, verdict(flight)])
+    title = "\n".join(textwrap.fill(printable(line)[:300], 110) for line in lines if line)
+    with saved_figure(path, (12, 9), title) as figure:
+        if mission.nominal_plan is None:
+            return
+        near, far, burns, solves = figure.subplots(2, 2, height_ratios=(3, 2)).ravel()
+        planned = _nominal_legs(mission, mission.nominal_plan)
+        _draw_about(near, mission, planned, flight, "moon")
+        _draw_about(far, mission, planned, flight, "earth")
+        _draw_burns(burns, mission, mission.nominal_plan, flight)
+        _draw_solves(solves, flight)
+
+
+def _nominal_legs(mission: Mission, plan: _core.Plan) -> list[Leg]:
+    scenario, burns = mission.scenario, plan.flight.burns
+    strongest = max(mission.engines, key=lambda name: scenario.engine(name).thrust_n, default=None)
+    added = [BurnRequest(mission.burn_name(b.id), strongest) for b in burns[len(scenario.burns) :]]
+    scenario = replace(scenario, burns=(*scenario.burns, *added))
+    named = burns_from_core(scenario, burns)
+    return legs_of(scenario, mission.onboard_table, named, plan.flight.end.time_s)
+
+
+def _positions(table: _core.Table, legs: Sequence[Leg], center: Body) -> Array:
+    return np.vstack(
+        [_core.sample(table, leg.start, leg_times(leg), center, leg.how)[:, :3] for leg in legs]
+    )
+
+
+def _draw_about(
+    axes: Axes, mission: Mission, legs: Sequence[Leg], flight: Flight, center: Body
+) -> None:
+    table = mission.truth_table
+    planned = _positions(mission.onboard_table, legs, center)
+    flown = _positions(table, flight.legs, center) if flight.legs else planned[:1]
+    burns = [
+        (burn, np.array(_core.recenter(table, burn.ignition, center).position_km))
+        for burn in flight.burns
+        if center in ("moon", burn.ignition.center) and burn.dv_m_s
+    ]
+    reach_km = np.inf
+    if center == "moon":
+        large = [place for burn, place in burns if not burn.is_tcm]
+        reach_km = max(lunar_reach_km(planned, []), lunar_reach_km(flown, large))
+
+    def in_view(points: Array) -> Array:
+        return np.where(np.linalg.norm(points, axis=1, keepdims=True) <= reach_km, points, np.nan)
+
+    view = best_plane(np.nan_to_num(in_view(np.vstack([planned, flown])))) / _UNIT_KM
+    radius_km, colour = (MOON_RADIUS_KM, GREY) if center == "moon" else (EARTH_RADIUS_KM, SKY)
+    axes.add_patch(Circle((0, 0), radius_km / _UNIT_KM, color=colour, alpha=0.6, linewidth=0))
+    axes.plot(*(in_view(planned) @ view).T, color=ORANGE, linewidth=3, alpha=0.6, label="planned")
+    axes.plot(*(in_view(flown) @ view).T, color=BLUE, linewidth=1, label="flown")
+    shown = [(burn, place @ view) for burn, place in burns if np.linalg.norm(place) <= reach_km]
+    for i, (burn, point) in enumerate(shown):
+        axes.plot(*point, "^", color=RED, markersize=6, label=None if i else "burn")
+        axes.annotate(
+            printable(burn.name)[:30], tuple(point), (16, (18, -24, -10, 32, -38)[i % 5]),
+            textcoords="offset points", parse_math=False,
+            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.6},
+        )  # fmt: skip
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.margins(0.12)
+    axes.set_title(f"About the {center.title()}, in the plane nearest the paths")
+    axes.set(xlabel="1,000 km", ylabel="1,000 km")
+    axes.legend(loc="best")
+
+
+def _draw_burns(axes: Axes, mission: Mission, plan: _core.Plan, flight: Flight) -> None:
+    planned = {
+        mission.burn_name(burn.id): 1e3 * float(np.linalg.norm(burn.delta_v_km_s))
+        for burn in plan.flight.burns
+    }
+    flown = dict.fromkeys([*(burn.name for burn in flight.burns), *planned], 0.0)
+    for burn in flight.burns:
+        flown[burn.name] += burn.dv_m_s
+    places = np.arange(len(flown))
+    for offset, colour, label, sizes in (
+        (-0.2, ORANGE, "planned", planned),
+        (0.2, BLUE, "flown", flown),
+    ):
+        heights = [sizes.get(name, 0.0) for name in flown]
+        bars = axes.bar(places + offset, heights, 0.4, color=colour, label=label)
+        axes.bar_label(bars, [f"{h:.{2 if h < 10 else 0}f}" * (h > 0) for h in heights], fontsize=8)
+    axes.set_xticks(places, [printable(name)[:12] for name in flown], parse_math=False)
+    axes.margins(y=0.1)
+    axes.set(title="Delta-v of each burn", ylabel="m/s")
+    axes.legend(loc="best")
+
+
+def _draw_solves(axes: Axes, flight: Flight) -> None:
+    for cause, colour, label in (("routine", BLUE, "routine"), ("fault", RED, "after a fault")):
+        solves = [solve for solve in flight.solves if solve.cause == cause]
+        if solves:
+            hours, counts = [s.time_s / HOUR_S for s in solves], [s.iterations for s in solves]
+            axes.vlines(hours, 0, counts, color=colour, linewidth=1)
+            axes.plot(hours, counts, "o", color=colour, markersize=5, label=label, clip_on=False)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.set(title="Solves in flight", xlabel="h after the epoch", ylabel="Level II iterations")
+    axes.set_ylim(bottom=0)
+    if axes.lines:
+        axes.legend(loc="best")
