@@ -1,0 +1,13 @@
+# Builds inside the project, or alone against an installed flightcode.
+cmake_minimum_required(VERSION 3.21)
+project(flightcode_example LANGUAGES C)
+
+if(NOT TARGET flightcode::flightcode)
+  find_package(flightcode 0.1 REQUIRED)
+endif()
+
+add_executable(plan_return plan_return.c)
+target_link_libraries(plan_return PRIVATE flightcode::flightcode)
+
+enable_testing()
+add_test(NAME example COMMAND plan_return ${CMAKE_CURRENT_SOURCE_DIR}/april-2024.fcmt)
