@@ -7,7 +7,7 @@ file(GLOB headers CONFIGURE_DEPENDS ${header_folder}/*.h)
 add_custom_command(
     OUTPUT _native.c
     COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate.py ${header_folder} _native.c
-    DEPENDS generate.py ${headers} flightcode
+    DEPENDS generate.py ${headers}
     COMMENT "Reading the flight core's headers with cffi"
     VERBATIM)
 

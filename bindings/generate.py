@@ -38,19 +38,11 @@ def main(folder: Path, output: str) -> None:
     headers = in_include_order(folder)
     ffi = FFI()
     for text in headers.values():
-        ffi.cdef(_defined_only(declarations(text), folder))
+        ffi.cdef(declarations(text))
     includes = "".join(f'#include "flightcode/{name}"\n' for name in headers)
     ffi.set_source("flightcode._core._native", includes)
     ffi.emit_c_code(output)
     Path(output).touch()  # cffi leaves an unchanged file alone, and the build would repeat
-
-
-def _defined_only(text: str, folder: Path) -> str:
-    """Leave out the functions that are declared ahead of their source."""
-    source = "".join(path.read_text(encoding="utf-8") for path in folder.parents[1].rglob("*.c"))
-    defined = set(re.findall(r"^\w[\w *]*?(fc_\w+)\(", source, flags=re.M))
-    prototype = r"^\w[\w *]*?(fc_\w+)\([^;{]*\);"
-    return re.sub(prototype, lambda m: m[0] if m[1] in defined else "", text, flags=re.M)
 
 
 if __name__ == "__main__":
