@@ -69,6 +69,7 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     for leg, points in zip(legs, paths, strict=True):
         if leg.burn:
             axes.plot(*(in_view(points) @ view).T, color=RED, linewidth=3)
+    axes.plot(*(in_view(whole)[0] @ view), "s", color=BLUE, markersize=4, label="start")
     patches = in_view([place(point.state) for point in plan.patch_points]) @ view
     axes.plot(*patches.T, "o", color="black", fillstyle="none", markersize=5, label="patch point")
     axes.plot(*(in_view(burns) @ view).T, "^", color=RED, markersize=6, label="burn")
@@ -79,17 +80,27 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     ]
     if center == "earth" and plan.entry:
         labelled.append(("entry", whole[-1]))
-    for i, (name, point) in enumerate(labelled):
-        axes.annotate(
-            printable(name)[:30], tuple(point @ view), (14, (16, -22, -10)[i % 3]),
-            textcoords="offset points", parse_math=False,
-            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.6},
-        )  # fmt: skip
+    _label(axes, [(name, point @ view) for name, point in labelled])
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.1)
+    axes.margins(0.15)
     axes.set_title(f"About the {center.title()}, in the plane nearest the path")
     axes.set(xlabel="1,000 km", ylabel="1,000 km")
     axes.legend(loc="best")
+
+
+def _label(axes: Axes, labelled: list[tuple[str, Array]]) -> None:
+    """Labels stand away from the centre, and turn aside from one another."""
+    taken: list[float] = []
+    for name, (x, y) in labelled:
+        angle = np.arctan2(y, x)
+        for _ in taken:
+            angle += 0.7 * any(np.cos(angle - other) > np.cos(0.7) for other in taken)
+        taken.append(angle)
+        axes.annotate(
+            printable(name)[:30], (x, y), (32 * np.cos(angle), 22 * np.sin(angle)),
+            textcoords="offset points", ha="center", va="center", parse_math=False,
+            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.6},
+        )  # fmt: skip
 
 
 def leg_times(leg: Leg) -> Array:
