@@ -49,7 +49,7 @@ def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     elif miss.kind == MissKind.THROTTLE:
         key, text = f"{key}.engine", f"{name} has a throttle of {value}; the limit is {limit}"
     else:
-        key, text = f"{key}.time_s", f"{name} ignites at {value} s; the nearest allowed is {limit}"
+        key, text = f"{key}.time_s", f"{name} needs to ignite at {value} s; it is allowed {limit}"
     return _blocker(key, text, miss.value, miss.limit)
 
 

@@ -121,6 +121,9 @@ def _check_burn_points(points: Sequence[PatchPoint], names: list[str]) -> None:
     for i, point in enumerate(points):
         if point.burn is not None and point.burn not in names:
             refuse(f"patch_points[{i}].burn", point.burn, suggestion(point.burn, names))
+    if points[-1].burn is not None:
+        reason = "the last point ends the path: add a point after this burn"
+        refuse(f"patch_points[{len(points) - 1}].burn", points[-1].burn, reason)
     placed = [point.burn for point in points if point.burn is not None]
     if placed != names:
         raise InputError(

@@ -43,8 +43,6 @@ FORCE_FILE_KEYS = ("ephemeris_file", "earth_gravity_file", "moon_gravity_file")
 
 _HIGHEST_ENTRY_KM = 50000.0
 
-_LARGEST_COUNT = 2**31 - 1
-
 
 @dataclass(frozen=True)
 class Vehicle(Checked):
@@ -119,8 +117,8 @@ class Entry(Checked):
         ):
             if getattr(self, one) is not None and getattr(self, other) is not None:
                 refuse(one, getattr(self, one), f"give it or {other}, not both")
-        self._optional("geodetic_altitude_km", above=0, at_most=_HIGHEST_ENTRY_KM)
-        self._optional("radius_km", above=EARTH_RADIUS_KM, at_most=_HIGHEST_ENTRY_KM)
+        self._optional("geodetic_altitude_km", at_least=1, at_most=_HIGHEST_ENTRY_KM)
+        self._optional("radius_km", at_least=EARTH_RADIUS_KM + 1, at_most=_HIGHEST_ENTRY_KM)
         angle = checked_target("flight_path_angle_deg", self.flight_path_angle_deg, above=-90)
         if max(as_range(angle)) >= 0:
             refuse("flight_path_angle_deg", angle, "a descent is negative")
@@ -216,9 +214,9 @@ class Solver(Checked):
     def __post_init__(self) -> None:
         self._flag("trim")
         self._flag("steer")
-        for name in ("step_limit", "candidates"):
+        for name, most in (("step_limit", 2**31 - 1), ("candidates", 1000)):
             if (count := getattr(self, name)) is not None:
-                self._keep(name, checked_integer(name, count, at_least=1, at_most=_LARGEST_COUNT))
+                self._keep(name, checked_integer(name, count, at_least=1, at_most=most))
         self._number("extra_flight_time_h", at_least=0, at_most=1e6)
         asked = self.fallback
         if isinstance(asked, bool):
@@ -263,7 +261,8 @@ class Scenario(Checked):
         if self.covariance is not None:
             self._keep("covariance", checked_covariance("state.covariance", self.covariance))
         self._check_types()
-        if self.state.center == "moon" and not self.forces.moon:
+        states = self.state, *(point.state for point in self.patch_points)
+        if not self.forces.moon and any(state.center == "moon" for state in states):
             refuse("forces.moon", False, "a state about the Moon needs its gravity")
         self._check_names()
         self._check_guess()

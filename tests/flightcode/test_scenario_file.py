@@ -146,6 +146,8 @@ BAD = [
     (edited(PATCHES, "time_s", 3000), "patch_points[1].time_s is 2400; it must come after"),
     (edited(PATCHES, "burn", None), "they must place"),
     (edited(PATCHES, "burn", '"rise"'), "did you mean raise"),
+    (PATCHES.replace("time_s = 7200\nc", 'time_s = 7200\nburn = "raise"\nc'), "add a point after"),
+    (APRIL + "[solver]\ncandidates = 5000", "solver.candidates is 5000"),
     (edited(PATCHES, "point", 3), "the points run from 0 to 2"),
     (edited(PATCHES, "kind", '"radius"'), "a radius constraint takes radius_km"),
     (PATCHES.replace("-1100.0, 3100.0", "0, 0"), "patch_points[1].state is inside the Moon"),
