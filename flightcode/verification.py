@@ -8,7 +8,7 @@ import numpy as np
 from . import _core
 from .checked import Target, as_range
 from .constants import HOUR_S
-from .errors import InputError, NoSolutionError, blaming
+from .errors import InputError, NoSolutionError, blaming, notify
 from .fields import checked_number, shown
 from .mission_table import table_for
 from .plan import Burn, Plan
@@ -74,16 +74,22 @@ def reflown(scenario: Scenario, plan: Plan) -> Plan:
     flown = check_burns(_conceded(scenario, plan.given_up), _burns_ahead(scenario, plan))
     if flown.blocker:
         raise NoSolutionError(f"the plan does not fly in this scenario: {flown.blocker.message}")
-    if not plan.given_up:
-        return replace(flown, effort=plan.effort)
-    kept = {"given_up": plan.given_up, "blocker": plan.blocker, "effort": plan.effort}
-    return replace(flown, status="fallback", targets=scenario.entry, **kept)  # type: ignore[arg-type]
+    points = plan.patch_points if plan.epoch == scenario.epoch else ()
+    flown = replace(flown, targets=scenario.entry, patch_points=points, effort=plan.effort)
+    if plan.given_up:
+        return replace(flown, status="fallback", given_up=plan.given_up, blocker=plan.blocker)
+    return flown
 
 
 def _burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
     """The plan's burns on the scenario's clock, but for those that the scenario has left behind."""
     if not plan.flies:
         raise InputError(f"the plan has no burns to fly: its status is {shown(plan.status)}")
+    if scenario.entry is None:
+        with blaming(scenario.source):
+            raise InputError("entry is missing; a saved plan is checked by flying it to entry")
+    if scenario.patch_constraints:
+        notify(f"{scenario.source}: patch_constraints are not checked on a saved plan")
     shift_s = plan.epoch.seconds_since(scenario.epoch) if plan.epoch else 0.0
     asked, start_s, ahead = {request.name for request in scenario.burns}, scenario.state.time_s, []
     for burn in plan.burns:
@@ -92,7 +98,7 @@ def _burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
             ahead.append(
                 replace(burn, ignition=replace(burn.ignition, time_s=max(time_s, start_s)))
             )
-        elif burn.name in asked:
+        elif burn.name in asked or (asked and burn is plan.burns[-1]):
             with blaming(scenario.source):
                 raise InputError(
                     f"its state is {start_s - time_s:.6g} s after the plan ignites {burn.name}"

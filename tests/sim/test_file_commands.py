@@ -201,3 +201,14 @@ def test_the_c_array_compiles_to_the_stored_table():
     subprocess.run(["cc", "-std=c11", "-Wall", "-Wpedantic", "-Werror", "dump.c"], check=True)
     dumped = subprocess.run(["./a.out"], check=True, capture_output=True).stdout
     assert dumped == Path("table.bin").read_bytes() == fc.stored_table(fc.load_scenario(scenario))
+
+
+def test_verify_refuses_a_plan_that_it_cannot_check(tcm):
+    Path("none.json").write_text('{"status": "infeasible"}')
+    for scenario, plan, cause in (
+        ("tcm.toml", "none.json", "the plan has no burns"),
+        (example_path("april-2024"), "plan.json", "s after the plan ignites TCM"),
+        (example_path("patch-points"), "plan.json", "entry is missing"),
+    ):
+        result = flightcode("verify", scenario, plan)
+        assert (result.status, cause in result.err) == (2, True)

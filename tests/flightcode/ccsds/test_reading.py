@@ -62,6 +62,7 @@ def test_other_spellings_give_the_same_state(read, old, new):
     assert read(m.opm().replace(old, new)) == read(m.opm())
 
 
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
 @pytest.mark.parametrize("text", [m.opm(), m.xml_opm()], ids=["kvn", "xml"])
 def test_encodings(read, text, encoding):
