@@ -18,3 +18,8 @@ target_link_libraries(_native PRIVATE flightcode::flightcode)
 # The generated source casts between object and function pointers, as every CPython module does.
 target_compile_options(_native PRIVATE -O1 -Wno-pedantic -Wno-missing-prototypes -Wno-conversion)
 install(TARGETS _native DESTINATION flightcode/_core COMPONENT python)
+
+# `flightcode pil` builds the target program from these.
+install(FILES ${PROJECT_SOURCE_DIR}/CMakeLists.txt
+        DESTINATION flightcode/_core/project COMPONENT python)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/csrc DESTINATION flightcode/_core/project COMPONENT python)

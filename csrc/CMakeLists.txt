@@ -46,6 +46,11 @@ add_library(flightcode STATIC
   guidance/request.c
   guidance/schedule.c
   guidance/vehicle.c
+  link/framing.c
+  link/link.c
+  link/records.c
+  link/requests.c
+  link/wire.c
 )
 add_library(flightcode::flightcode ALIAS flightcode)
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)

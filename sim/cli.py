@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from flightcode.errors import InputError, NoSolutionError, Notice
+from flightcode.errors import FlightcodeError, NoSolutionError, Notice
 from flightcode.text import printable
 
 from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, print_json
@@ -28,14 +28,14 @@ def main(argv: Sequence[str] | None = None) -> int:
         with _printing_notices():
             status: int = args.run(args)
         sys.stdout.flush()
-    except InputError as error:
-        print(f"flightcode: {error}", file=sys.stderr)
-        return BAD_INPUT
     except NoSolutionError as error:
         if getattr(args, "json", False):
             print_json({"status": "no-solution", "message": str(error)})
         print(f"flightcode: {error}", file=sys.stderr)
         return NO_SOLUTION
+    except FlightcodeError as error:
+        print(f"flightcode: {error}", file=sys.stderr)
+        return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:

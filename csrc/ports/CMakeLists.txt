@@ -9,3 +9,9 @@ target_compile_options(flightcode_board PRIVATE -fno-tree-loop-distribute-patter
 target_link_options(flightcode_board INTERFACE
   -nostdlib -static LINKER:--gc-sections,--build-id=none,-z,noexecstack
   -T${FLIGHTCODE_PORT_DIR}/memory.ld -T${CMAKE_CURRENT_SOURCE_DIR}/sections.ld)
+
+add_executable(flightcode_target target.c)
+target_compile_definitions(flightcode_target PRIVATE FC_PORT_NAME="${FLIGHTCODE_PORT}")
+target_link_libraries(flightcode_target PRIVATE flightcode flightcode_board)
+set_target_properties(flightcode_target PROPERTIES
+  OUTPUT_NAME target SUFFIX .elf RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

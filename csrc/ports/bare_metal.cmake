@@ -7,6 +7,9 @@ string(JOIN " " CMAKE_C_FLAGS_INIT ${FLIGHTCODE_PORT_FLAGS} -ffreestanding -fno-
        -fno-stack-protector -fno-asynchronous-unwind-tables -ffunction-sections -fdata-sections)
 set(CMAKE_ASM_FLAGS_INIT ${CMAKE_C_FLAGS_INIT})
 
+# Each object gets a call graph with frame sizes, from which the stack is bounded.
+string(APPEND CMAKE_C_FLAGS_INIT " -fcallgraph-info=su")
+
 # -O3 unrolls the core past its code budget.
 set(CMAKE_C_FLAGS_RELEASE "-O2" CACHE STRING "Flags of a release build")
 

@@ -20,6 +20,7 @@ COMMANDS = {
     "verify": "fly a saved plan again, and report its misses",
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",
     "convert": "turn a TCM input file, an OPM or an OEM into a scenario",
+    "pil": "plan a return on a flight processor, and report its cost there",
     "example": "print a packaged scenario, or list them",
 }
 

@@ -1,4 +1,4 @@
-set(subjects elementary guidance guidance_faults)
+set(subjects elementary guidance guidance_faults link stored_table)
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)

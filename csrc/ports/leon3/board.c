@@ -3,7 +3,10 @@
 
 #define UART ((volatile uint32_t *)0x80000100u)
 enum { UART_DATA, UART_STATUS, UART_CONTROL };
-enum { DATA_READY = 0x1, TRANSMITTER_EMPTY = 0x4, RECEIVE_AND_TRANSMIT = 0x3 };
+enum { DATA_READY = 0x1, TRANSMITTER_EMPTY = 0x4, RECEIVE_TRANSMIT_AND_INTERRUPT = 0x7 };
+
+#define INTERRUPTS ((volatile uint32_t *)0x80000200u)
+enum { INTERRUPT_CLEAR = 3, INTERRUPT_MASK = 16, UART_INTERRUPT = 1 << 3 };
 
 #define TIMER ((volatile uint32_t *)0x80000300u)
 enum { SCALER_RELOAD = 1, TIMER_VALUE = 4, TIMER_RELOAD = 5, TIMER_CONTROL = 6 };
@@ -13,21 +16,25 @@ enum { ENABLE_RESTART_AND_LOAD = 0x7 };
 
 void fc_board_init(void)
 {
-    UART[UART_CONTROL] = RECEIVE_AND_TRANSMIT;
+    UART[UART_CONTROL] = RECEIVE_TRANSMIT_AND_INTERRUPT;
+    INTERRUPTS[INTERRUPT_MASK] = UART_INTERRUPT;
     TIMER[SCALER_RELOAD] = 9u; /* 4 MHz, from 40 */
     TIMER[TIMER_RELOAD] = UINT32_MAX;
     TIMER[TIMER_CONTROL] = ENABLE_RESTART_AND_LOAD;
 }
 
+/* The wait is in power-down, which the UART's interrupt ends without a trap. It must not be a
+ * spin: QEMU refills this UART only when the processor is idle. */
 size_t fc_board_read(uint8_t *bytes, size_t capacity)
 {
+    INTERRUPTS[INTERRUPT_CLEAR] = UART_INTERRUPT;
+    while ((UART[UART_STATUS] & DATA_READY) == 0u) {
+        __asm__ volatile("wr %g0, %asr19");
+        INTERRUPTS[INTERRUPT_CLEAR] = UART_INTERRUPT;
+    }
     size_t count = 0u;
-    while (count < capacity) {
-        if ((UART[UART_STATUS] & DATA_READY) != 0u) {
-            bytes[count++] = (uint8_t)UART[UART_DATA];
-        } else if (count > 0u) {
-            break;
-        }
+    while ((count < capacity) && ((UART[UART_STATUS] & DATA_READY) != 0u)) {
+        bytes[count++] = (uint8_t)UART[UART_DATA];
     }
     return count;
 }

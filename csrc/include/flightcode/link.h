@@ -1,0 +1,148 @@
+/* The flight computer's end of the packet link. docs/link.md gives the bytes.
+ *
+ * The link does no I/O and reads no clock. Its caller passes it bytes, and times its work:
+ *
+ *     if (fc_link_receive(link, byte)) {
+ *         while (fc_link_has_work(link)) {
+ *             fc_link_work(link);
+ *             fc_link_charge(link, what that call cost);
+ *         }
+ *         fc_link_answer(link, the stack's high-water mark);
+ *         send what fc_link_transmit gives, until it gives nothing;
+ *     }
+ *
+ * No pointer may be NULL, and fc_link_init comes first.
+ */
+#ifndef FLIGHTCODE_LINK_H
+#define FLIGHTCODE_LINK_H
+
+#include "flightcode/guidance.h"
+
+#define FC_LINK_VERSION 1
+
+typedef enum {
+    FC_HELLO = 0,
+    FC_LOAD_TABLE = 1,
+    FC_BEGIN = 2,
+    FC_BEGIN_REPLAN = 3,
+    FC_BEGIN_CORRECTION = 4,
+    FC_START_MISSION = 5,
+    FC_REPORT = 6,
+    FC_RUN = 7,
+    FC_GET_PLAN = 8,
+    FC_GET_DECISION = 9
+} fc_request_kind;
+
+/* What became of a request. Only an accepted one is acted on. */
+typedef enum {
+    FC_ACCEPTED = 0,
+    FC_REPEATED = 1, /* the last accepted request again: the reply holds its first answer */
+    FC_DAMAGED = 2,  /* cut, too long, or with a wrong checksum */
+    FC_WRONG_VERSION = 3,
+    FC_OUT_OF_ORDER = 4,
+    FC_MALFORMED = 5 /* an unknown kind, or contents that do not fit the kind */
+} fc_link_verdict;
+
+#define FC_NAME_BYTES 16
+
+typedef struct {
+    uint8_t name[FC_NAME_BYTES]; /* ASCII, padded with zeros */
+    bool counts_cycles;          /* work is in cycles, not instructions */
+    uint32_t code_bytes;
+} fc_platform;
+
+/* The answer to FC_HELLO. */
+typedef struct {
+    fc_platform platform;
+    uint32_t accepted_sequence; /* the next request must carry one more */
+    uint32_t workspace_bytes, table_bytes, guidance_bytes, link_bytes;
+} fc_greeting;
+
+/* The work of a solve, or of a decision, so far. */
+typedef struct {
+    uint64_t begin;
+    uint64_t phases[4];  /* of a solve's steps, by the fc_phase that each began in */
+    uint64_t first_plan; /* of a solve, up to its first plan; zero until then */
+    uint64_t total;
+    uint32_t longest_step; /* the beginning counts as a step here */
+    uint32_t steps;
+    uint32_t stack_bytes;
+} fc_cost;
+
+/* The rest of these types are declared so that a caller can allocate a link, and are private. */
+
+/* The longest request holds a stored table, which is smaller than a loaded one, or a plan. */
+#define FC_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
+#define FC_REPLY_BYTES (sizeof(fc_plan) + sizeof(fc_decision))
+#define FC_NOTICE_BYTES 64
+
+typedef struct {
+    size_t size;
+    bool escaped, overflowed;
+} fc_receiver;
+
+typedef struct {
+    size_t at;
+    bool opened, escaped, closed;
+} fc_transmitter;
+
+typedef struct {
+    fc_problem problem;
+    fc_settings settings;
+    fc_patch_problem patches;
+    fc_mission mission;
+    bool has_plan;
+    fc_plan plan;
+    fc_report report;
+    fc_decision decision;
+    uint32_t steps;
+} fc_link_arguments;
+
+typedef struct {
+    fc_table table;
+    fc_workspace workspace;
+    fc_guidance guidance;
+    bool solving, guiding; /* who has the workspace */
+    bool done;
+    fc_progress progress;
+    bool charges_step; /* the last step had work to do */
+    fc_phase charged_phase;
+    fc_cost cost;
+    fc_platform platform;
+
+    fc_receiver receiver;
+    uint8_t request[FC_REQUEST_BYTES];
+    size_t request_size;
+    fc_request_kind kind;
+    uint32_t sequence, accepted_sequence;
+    fc_link_verdict verdict;
+    fc_link_arguments arguments;
+    bool has_work;
+    fc_status status;
+
+    fc_transmitter transmitter;
+    uint8_t reply[FC_REPLY_BYTES];   /* to the last accepted request, kept for a repeat of it */
+    uint8_t notice[FC_NOTICE_BYTES]; /* a greeting or a refusal */
+    size_t reply_size, notice_size;
+} fc_link;
+
+void fc_link_init(fc_link *link, const fc_platform *platform);
+
+/* Takes one byte from the line. Returns true where it ended a packet, sound or not. */
+bool fc_link_receive(fc_link *link, uint8_t byte);
+
+bool fc_link_has_work(const fc_link *link);
+
+/* Makes one call into the core: a table load, a beginning, a step or a copy of a result. */
+void fc_link_work(fc_link *link);
+
+/* Records what the last fc_link_work cost. */
+void fc_link_charge(fc_link *link, uint32_t work);
+
+/* Makes the reply to the packet that ended, once there is no work left. */
+void fc_link_answer(fc_link *link, uint32_t stack_bytes);
+
+/* Stores the next bytes of the reply. Returns how many: zero once all are gone. */
+size_t fc_link_transmit(fc_link *link, uint8_t *bytes, size_t capacity);
+
+#endif

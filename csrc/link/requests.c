@@ -1,0 +1,208 @@
+#include "link/requests.h"
+
+#include "link/records.h"
+
+bool fc_read_request(fc_link *link, fc_wire *wire)
+{
+    fc_link_arguments *arguments = &link->arguments;
+    *arguments = (fc_link_arguments){0};
+    switch (link->kind) {
+    case FC_LOAD_TABLE:
+        wire->at = wire->size;
+        break;
+    case FC_BEGIN:
+    case FC_BEGIN_REPLAN:
+    case FC_BEGIN_CORRECTION:
+        fc_wire_problem(wire, &arguments->problem);
+        fc_wire_settings(wire, &arguments->settings);
+        if (link->kind == FC_BEGIN_REPLAN) {
+            fc_wire_plan(wire, &arguments->plan);
+        }
+        if (link->kind == FC_BEGIN_CORRECTION) {
+            fc_wire_patch_problem(wire, &arguments->patches);
+        }
+        break;
+    case FC_START_MISSION:
+        fc_wire_mission(wire, &arguments->mission);
+        fc_wire_bool(wire, &arguments->has_plan);
+        if (arguments->has_plan) {
+            fc_wire_plan(wire, &arguments->plan);
+        }
+        break;
+    case FC_REPORT:
+        fc_wire_report(wire, &arguments->report);
+        break;
+    case FC_RUN:
+        fc_wire_u32(wire, &arguments->steps);
+        wire->failed = wire->failed || (arguments->steps == 0u);
+        break;
+    case FC_HELLO:
+    case FC_GET_PLAN:
+    case FC_GET_DECISION:
+        break;
+    default:
+        wire->failed = true;
+        break;
+    }
+    return !wire->failed && (wire->at == wire->size);
+}
+
+static fc_status begin_solve(fc_link *link)
+{
+    const fc_link_arguments *given = &link->arguments;
+    fc_workspace *workspace = &link->workspace;
+    fc_status status;
+    if (link->kind == FC_BEGIN_REPLAN) {
+        status = fc_begin_replan(workspace, &link->table, &given->problem, &given->settings,
+                                 &given->plan);
+    } else if (link->kind == FC_BEGIN_CORRECTION) {
+        status = fc_begin_correction(workspace, &link->table, &given->problem, &given->settings,
+                                     &given->patches);
+    } else {
+        status = fc_begin(workspace, &link->table, &given->problem, &given->settings);
+    }
+    link->progress.phase = (link->kind == FC_BEGIN) ? FC_GUESSING : FC_CORRECTING;
+    link->progress.has_plan = false;
+    return status;
+}
+
+static fc_status take_step(fc_link *link)
+{
+    fc_status status = FC_NOT_BEGUN;
+    link->charged_phase = link->progress.phase;
+    link->charges_step = !link->done;
+    if (link->solving) {
+        status = fc_step(&link->workspace, &link->progress);
+        link->done = link->progress.phase == FC_DONE;
+    }
+    if (link->guiding) {
+        status = fc_guidance_step(&link->guidance, &link->done);
+    }
+    link->arguments.steps--;
+    link->has_work = (status == FC_OK) && !link->done && (link->arguments.steps > 0u);
+    return status;
+}
+
+static fc_status get_plan(fc_link *link)
+{
+    fc_status status = FC_NOT_BEGUN;
+    if (link->solving) {
+        status = fc_get_plan(&link->workspace, &link->arguments.plan);
+    }
+    if (link->guiding) {
+        status = fc_guidance_plan(&link->guidance, &link->arguments.plan);
+    }
+    return status;
+}
+
+/* These requests change the table or take the workspace, so they end what was under way. */
+static fc_status start_afresh(fc_link *link)
+{
+    const fc_link_arguments *given = &link->arguments;
+    fc_status status;
+    link->solving = false;
+    link->guiding = false;
+    if (link->kind == FC_LOAD_TABLE) {
+        status = fc_table_load(&link->table, &link->request[FC_HEADER_BYTES],
+                               link->request_size - (FC_HEADER_BYTES + FC_CHECKSUM_BYTES));
+    } else if (link->kind == FC_START_MISSION) {
+        status = fc_guidance_start(&link->guidance, &link->workspace, &link->table, &given->mission,
+                                   given->has_plan ? &given->plan : NULL);
+        link->guiding = status == FC_OK;
+    } else {
+        status = begin_solve(link);
+        link->solving = status == FC_OK;
+    }
+    link->done = false;
+    return status;
+}
+
+void fc_link_work(fc_link *link)
+{
+    if (link->has_work) {
+        link->has_work = false;
+        link->status = FC_NOT_BEGUN;
+        switch (link->kind) {
+        case FC_REPORT:
+            if (link->guiding) {
+                link->status = fc_guidance_report(&link->guidance, &link->arguments.report);
+                link->done = link->done && (link->status != FC_OK);
+            }
+            break;
+        case FC_RUN:
+            link->status = take_step(link);
+            break;
+        case FC_GET_PLAN:
+            link->status = get_plan(link);
+            break;
+        case FC_GET_DECISION:
+            if (link->guiding) {
+                link->status = fc_guidance_decision(&link->guidance, &link->arguments.decision);
+            }
+            break;
+        default:
+            link->status = start_afresh(link);
+            break;
+        }
+    }
+}
+
+static void charge_step(fc_link *link, uint32_t work)
+{
+    fc_cost *cost = &link->cost;
+    cost->steps++;
+    cost->total += work;
+    if (work > cost->longest_step) {
+        cost->longest_step = work;
+    }
+    if (link->solving) {
+        cost->phases[link->charged_phase] += work;
+        if (link->progress.has_plan && (cost->first_plan == 0u)) {
+            cost->first_plan = cost->total;
+        }
+    }
+}
+
+void fc_link_charge(fc_link *link, uint32_t work)
+{
+    if ((link->status == FC_OK) && (link->kind == FC_RUN) && link->charges_step) {
+        charge_step(link, work);
+    }
+    if ((link->status == FC_OK) && (link->kind < FC_RUN)) {
+        link->cost = (fc_cost){.begin = work, .total = work, .longest_step = work};
+    }
+}
+
+static void write_greeting(const fc_link *link, fc_wire *wire)
+{
+    fc_greeting greeting = {link->platform,
+                            link->accepted_sequence,
+                            (uint32_t)sizeof(fc_workspace),
+                            (uint32_t)sizeof(fc_table),
+                            (uint32_t)sizeof(fc_guidance),
+                            (uint32_t)sizeof(fc_link)};
+    fc_wire_greeting(wire, &greeting);
+}
+
+void fc_write_answer(fc_link *link, fc_wire *wire)
+{
+    switch (link->kind) {
+    case FC_HELLO:
+        write_greeting(link, wire);
+        break;
+    case FC_RUN:
+        fc_wire_bool(wire, &link->done);
+        break;
+    case FC_GET_PLAN:
+        fc_wire_plan(wire, &link->arguments.plan);
+        fc_wire_cost(wire, &link->cost);
+        break;
+    case FC_GET_DECISION:
+        fc_wire_decision(wire, &link->arguments.decision);
+        fc_wire_cost(wire, &link->cost);
+        break;
+    default:
+        /* The status says it all. */
+        break;
+    }
+}

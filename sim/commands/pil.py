@@ -1,0 +1,54 @@
+"""`flightcode pil`: plan a return on a flight processor, and report what it costs there."""
+
+import argparse
+import sys
+from dataclasses import replace
+
+from flightcode import load_scenario
+from flightcode.errors import InputError
+from flightcode.scenario import USUAL_FALLBACK
+
+from ..pil import PROCESSORS, measure
+from ..pil.report import Clock, document_text, failures, solve_document
+from . import NO_SOLUTION, add_json_flag
+from .processor_flags import add_target_flags, connect_as_asked, names_a_target, positive_number
+from .target import add_solver_flags, report_plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_json_flag(parser)
+    add_solver_flags(parser)
+    add_target_flags(parser)
+    timing = parser.add_argument_group("an estimate of time")
+    timing.add_argument("--clock-mhz", type=positive_number, metavar="MHZ", help="the clock rate")
+    timing.add_argument(
+        "--cpi", type=positive_number, metavar="N", help="cycles per instruction (1)"
+    )
+    timing.add_argument(
+        "--deadline-s",
+        type=positive_number,
+        metavar="S",
+        help="exit 1 if the first plan takes longer",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if not names_a_target(args):
+        raise InputError(f"pil needs --processor ({', '.join(PROCESSORS)}), --serial or --tcp")
+    if not args.clock_mhz and (args.cpi or args.deadline_s):
+        raise InputError("--cpi and --deadline-s need --clock-mhz")
+    clock = Clock(args.clock_mhz, args.cpi or 1.0, args.deadline_s) if args.clock_mhz else None
+    scenario = load_scenario(args.scenario)
+    solver = replace(scenario.solver, trim=False) if args.first else scenario.solver
+    if args.fallback:
+        solver = replace(solver, fallback=(*solver.concessions, *USUAL_FALLBACK))
+    with connect_as_asked(args) as target:
+        measured = measure(replace(scenario, solver=solver), target)
+    document = solve_document(target, measured, clock)
+    status = report_plan(measured.plan, args.json, processor=document)
+    if args.json:
+        sys.stderr.writelines(f"flightcode: {failure}\n" for failure in failures(document))
+    else:
+        print(f"\n{document_text(document)}")
+    return NO_SOLUTION if failures(document) else status

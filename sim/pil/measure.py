@@ -1,0 +1,72 @@
+"""One scenario solved on a target and on the host, cold and then warm."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flightcode import Plan, Scenario, _core
+from flightcode._core.link import Cost
+from flightcode._core.wire import encode
+from flightcode.core_plan import plan_from_core
+from flightcode.mission_table import table_for
+from flightcode.problem import core_patches, core_problem, core_settings
+from flightcode.propagation import core_errors
+from flightcode.targeting import check_solvable
+
+from .target import Target
+
+# The warm replan: this long before the first burn, with this navigation error on each axis.
+_REPLAN_LEAD_S = 600.0
+_NAVIGATION_ERROR = np.repeat([0.5, 1e-5], 3)
+
+
+@dataclass(frozen=True)
+class Measurement:
+    plan: Plan  # the target's
+    identical_to_host: bool  # every bit of the plan and of the replan, their histories included
+    cost: Cost
+    replan_cost: Cost | None  # None where there is no plan to start from, or the replan found none
+
+
+def measure(scenario: Scenario, target: Target) -> Measurement:
+    """Solve as `flightcode.target` does, and replan as guidance does before the first burn."""
+    with core_errors(scenario.source):
+        check_solvable(scenario)
+        table, problem = table_for(scenario), core_problem(scenario)
+        settings = core_settings(scenario.solver)
+        patches = core_patches(scenario) if scenario.patch_points else None
+        plan, cost, identical = _solve_on_both(target, table, problem, settings, patches)
+        result = Measurement(plan_from_core(scenario, plan), identical, cost, None)
+        if patches or not (result.plan.flies and identical):
+            return result
+        problem = replace(problem, state=_state_for_replan(table, problem.state, plan))
+        settings = replace(settings, trim=False)
+        replan, cost, identical = _solve_on_both(target, table, problem, settings, plan)
+    flies = bool(replan.flight.burns)
+    return replace(result, identical_to_host=identical, replan_cost=cost if flies else None)
+
+
+def _solve_on_both(
+    target: Target,
+    table: _core.Table,
+    problem: _core.Problem,
+    settings: _core.Settings,
+    start: _core.Plan | _core.PatchProblem | None,
+) -> tuple[_core.Plan, Cost, bool]:
+    host = _core.Workspace()
+    for solver in (host, target):
+        if isinstance(start, _core.Plan):
+            solver.begin_replan(table, problem, settings, start)
+        elif start is not None:
+            solver.begin_correction(table, problem, settings, start)
+        else:
+            solver.begin(table, problem, settings)
+        solver.finish()
+    plan, cost = target.plan_and_cost()
+    return plan, cost, encode("fc_plan", plan) == encode("fc_plan", host.get_plan())
+
+
+def _state_for_replan(table: _core.Table, start: _core.State, plan: _core.Plan) -> _core.State:
+    time_s = plan.flight.burns[0].ignition.time_s - _REPLAN_LEAD_S
+    state = _core.propagate(table, start, time_s).end if time_s > start.time_s else start
+    return _core.State.of(state.time_s, state.center, state.vector + _NAVIGATION_ERROR)

@@ -1,0 +1,140 @@
+"""What a target's work came to, as JSON and as text."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from flightcode._core import Phase
+from flightcode.text import format_table
+
+from .measure import Measurement
+from .target import Target
+
+Document = dict[str, Any]
+
+_WORK_LABELS = {
+    "begin": "beginning",
+    **{phase.name.lower(): phase.name.lower() for phase in Phase if phase != Phase.DONE},
+    "total": "whole solve",
+    "first_plan": "first plan",
+    "warm_replan": "warm replan",
+    "longest_decision": "longest decision",
+    "longest_step": "longest step",
+}
+
+_MEMORY_LABELS = {
+    "stack_bytes": "stack, high-water mark",
+    "workspace_bytes": "workspace",
+    "table_bytes": "mission table",
+    "guidance_bytes": "guidance",
+    "code_bytes": "code and constants",
+}
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Turns counted work into an estimate of time."""
+
+    mhz: float
+    cycles_per_instruction: float = 1.0
+    deadline_s: float | None = None  # for the first plan
+
+
+def solve_document(target: Target, measured: Measurement, clock: Clock | None) -> Document:
+    cost, replan = measured.cost, measured.replan_cost
+    last = replan or cost
+    work = {
+        "begin": cost.begin,
+        **{Phase(index).name.lower(): count for index, count in enumerate(cost.phases)},
+        "total": cost.total,
+        "first_plan": cost.first_plan or None,
+        "warm_replan": replan.total if replan else None,
+        "longest_step": max(cost.longest_step, last.longest_step),
+    }
+    document = {
+        "name": target.name,
+        "identical_to_host": measured.identical_to_host,
+        "steps": cost.steps,
+        target.unit: work,
+        "memory": _memory(target, last.stack_bytes),
+    }
+    if clock:
+        document["estimate"] = _estimate(work, clock, target.unit)
+    return document
+
+
+def mission_document(target: Target) -> Document:
+    costs = target.decision_costs
+    return {
+        "name": target.name,
+        "decisions": len(costs),
+        target.unit: {
+            "total": sum(cost.total for cost in costs),
+            "longest_decision": max((cost.total for cost in costs), default=0),
+            "longest_step": max((cost.longest_step for cost in costs), default=0),
+        },
+        "memory": _memory(target, max((cost.stack_bytes for cost in costs), default=0)),
+    }
+
+
+def _memory(target: Target, stack_bytes: int) -> Document:
+    greeting = target.greeting
+    return {
+        "stack_bytes": stack_bytes,
+        "workspace_bytes": greeting.workspace_bytes,
+        "table_bytes": greeting.table_bytes,
+        "guidance_bytes": greeting.guidance_bytes,
+        "code_bytes": greeting.platform.code_bytes,
+    }
+
+
+def _estimate(work: Document, clock: Clock, unit: str) -> Document:
+    cycles_each = clock.cycles_per_instruction if unit == "instructions" else 1.0
+    seconds = {
+        name: None if count is None else count * cycles_each / (clock.mhz * 1e6)
+        for name, count in work.items()
+    }
+    basis = f"{clock.mhz:g} MHz"
+    if unit == "instructions":
+        basis += f" and a CPI of {cycles_each:g}; caches and wait states are not modelled"
+    estimate: Document = {
+        "note": f"Times are an estimate, from {unit} at {basis}.",
+        "time_s": seconds,
+    }
+    if clock.deadline_s is not None:
+        first_s = seconds["first_plan"]
+        estimate["deadline_s"] = clock.deadline_s
+        estimate["meets_deadline"] = first_s is not None and first_s <= clock.deadline_s
+    return estimate
+
+
+def failures(document: Document) -> list[str]:
+    """What the target did not live up to."""
+    found = []
+    if not document.get("identical_to_host", True):
+        found.append(f"The plan on {document['name']} differs from the host's.")
+    estimate = document.get("estimate", {})
+    if not estimate.get("meets_deadline", True):
+        found.append(f"By this estimate, no plan is ready within {estimate['deadline_s']:g} s.")
+    return found
+
+
+def document_text(document: Document) -> str:
+    unit = "cycles" if "cycles" in document else "instructions"
+    estimate = document.get("estimate", {})
+    labels = _WORK_LABELS | ({"total": "whole mission"} if "decisions" in document else {})
+    rows = [
+        [labels[name], f"{count:,}", *([f"{estimate['time_s'][name]:.4f}"] if estimate else [])]
+        for name, count in document[unit].items()
+        if count is not None
+    ]
+    header = [f"work on {document['name']}", unit, *(["estimate, s"] if estimate else [])]
+    memory = [(label, f"{document['memory'][key]:,}") for key, label in _MEMORY_LABELS.items()]
+    notes = ["The plan is the host's, bit for bit."] if document.get("identical_to_host") else []
+    if estimate:
+        notes.append(estimate["note"])
+    if estimate.get("meets_deadline"):
+        notes.append(
+            f"By this estimate, the first plan is ready within {estimate['deadline_s']:g} s."
+        )
+    parts = [format_table(header, rows), format_table(["memory", "bytes"], memory)]
+    return "\n\n".join([*parts, "\n".join([*notes, *failures(document)])]).rstrip()
