@@ -1,0 +1,51 @@
+"""Measure the flight core, and exit 1 where it breaks a budget or a rule."""
+
+import argparse
+import re
+import sys
+from importlib import import_module
+from pathlib import Path
+
+from flightcode.errors import FlightcodeError
+from flightcode.files import write_whole
+from flightsim.commands import positive_integer
+from flightsim.pil import PROCESSORS
+
+from .common import ROOT, Finding
+
+SUBJECTS = ("warnings", "ports", "stack", "size", "instructions", "misra", "coverage", "fuzz")
+PAGE = ROOT / "docs" / "evidence.md"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m evidence", description=__doc__)
+    parser.add_argument("subjects", nargs="*", help=f"any of {', '.join(SUBJECTS)}; default all")
+    parser.add_argument("--write", action="store_true", help="put the tables in docs/evidence.md")
+    parser.add_argument("--processors", nargs="+", choices=PROCESSORS, default=list(PROCESSORS))
+    parser.add_argument(
+        "--cases", nargs="+", type=Path, metavar="FILE", help="scenarios to count instructions on"
+    )
+    parser.add_argument("--fuzz-s", type=positive_integer, default=60, help="for each fuzzer (60)")
+    options = parser.parse_args()
+    if unknown := set(options.subjects) - set(SUBJECTS):
+        parser.error(f"unknown subject {min(unknown)}; choose from {', '.join(SUBJECTS)}")
+    failed = False
+    for subject in options.subjects or SUBJECTS:
+        try:
+            finding: Finding = import_module(f".{subject}", __package__).measure(options)
+        except FlightcodeError as error:
+            finding = Finding("", [str(error)])
+        print(f"## {subject}\n\n{finding.text}\n", flush=True)
+        sys.stderr.writelines(f"{subject}: {failure}\n" for failure in finding.failures)
+        failed = failed or bool(finding.failures)
+        if options.write and finding.text:
+            _write(subject, finding.text)
+    return int(failed)
+
+
+def _write(subject: str, text: str) -> None:
+    block = re.compile(rf"(?<=<!-- {subject} -->\n).*?(?=<!-- end -->)", re.S)
+    write_whole(PAGE, block.sub(lambda _: f"{text}\n", PAGE.read_text(encoding="utf-8")))
+
+
+sys.exit(main())

@@ -1,0 +1,76 @@
+"""libFuzzer on the table loader and the link, under the address and undefined-behaviour sanitizers.
+
+Each corpus grows in build/fuzz from run to run, and an input that fails is saved there.
+"""
+
+import re
+import struct
+from argparse import Namespace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from flightcode import _core, load_scenario
+from flightcode._core.link import Request
+from flightcode._core.wire import encode
+from flightcode.mission_table import table_for
+from flightcode.problem import core_problem
+from flightsim.examples import example_path
+from flightsim.pil.packets import Packet
+
+from .common import Finding, build_on_host, markdown, run
+
+_RAW = 255  # in place of a kind: see tests/fuzz/fuzz_link.c
+
+
+def measure(options: Namespace) -> Finding:
+    build = build_on_host("fuzz", "-DCMAKE_C_COMPILER=clang", "-DFLIGHTCODE_FUZZ=ON")
+    scenario = load_scenario(example_path("april-2024"))
+    table = table_for(scenario)
+    (build / "table.bin").write_bytes(table.stored)
+    seeds = {"table": [table.stored], "link": _link_seeds(table, core_problem(scenario))}
+    with ThreadPoolExecutor() as pool:
+        rows = pool.map(lambda name: _fuzz(build, name, seeds[name], options.fuzz_s), seeds)
+        return Finding(markdown(["fuzzer", "seconds", "inputs", "edges reached", "faults"], rows))
+
+
+def _fuzz(build: Path, name: str, seeds: list[bytes], seconds: int) -> list[object]:
+    corpus = build / f"{name}-corpus"
+    corpus.mkdir(exist_ok=True)
+    for index, seed in enumerate(seeds):
+        (corpus / f"seed-{index}").write_bytes(seed)
+    log = run(
+        build / "tests" / "fuzz" / f"fuzz_{name}",
+        corpus,
+        "-seed=1",
+        "-timeout=60",
+        f"-max_total_time={seconds}",
+        f"-artifact_prefix={build}/{name}-",
+        environment={"FUZZ_TABLE": str(build / "table.bin")},
+        merged=True,
+    )
+    inputs, edges = re.findall(r"^#(\d+)\s+DONE\s+cov: (\d+)", log, re.M)[0]
+    return [name, seconds, int(inputs), int(edges), 0]
+
+
+def _link_seeds(table: _core.Table, problem: _core.Problem) -> list[bytes]:
+    """A short conversation that starts with each kind of request."""
+    settings = replace(_core.default_settings(), trim=False)
+    workspace = _core.Workspace()
+    workspace.begin(table, problem, settings)
+    workspace.finish()
+    solved = workspace.get_plan()
+    plan = encode("fc_plan", replace(solved, effort=replace(solved.effort, history=())))
+    posed = encode("fc_problem", problem) + encode("fc_settings", settings)
+    patches = encode("fc_patch_problem", _core.PatchProblem(solved.patch_points, ()))
+    steps = _record(Request.RUN, struct.pack("<I", 3)) + _record(Request.GET_PLAN)
+    return [
+        _record(_RAW, Packet(Request.HELLO, 7).framed() + Packet(Request.GET_PLAN, 2).framed()),
+        _record(Request.BEGIN, posed) + steps,
+        _record(Request.BEGIN_REPLAN, posed + plan) + steps,
+        _record(Request.BEGIN_CORRECTION, posed + patches) + steps,
+    ]
+
+
+def _record(kind: int, contents: bytes = b"") -> bytes:
+    return struct.pack("<BH", kind, len(contents)) + contents

@@ -1,0 +1,56 @@
+"""The flight library's code and data, and what it needs from outside."""
+
+from argparse import Namespace
+from collections import Counter
+
+from flightsim.pil import PROCESSORS
+
+from .common import (
+    FLIGHT_PARTS,
+    KIB,
+    Finding,
+    build_port,
+    compiled,
+    flight_sources,
+    markdown,
+    part_of,
+    run,
+    titles,
+)
+
+BUDGET_BYTES = 128 * KIB
+MAY_NEED = {"memcpy", "memset", "sqrt"}
+
+
+def measure(options: Namespace) -> Finding:
+    columns, failures = [], []
+    for name in options.processors:
+        prefix = PROCESSORS[name].compiler.removesuffix("gcc")
+        sources = flight_sources()
+        objects = [compiled(build_port(name), source, ".obj") for source in sources]
+        code: Counter[str] = Counter()
+        variables = 0
+        for source, line in zip(
+            sources, run(f"{prefix}size", *objects).splitlines()[1:], strict=True
+        ):
+            text, data, bss = map(int, line.split()[:3])
+            code[part_of(source)] += text
+            variables += data + bss
+        used, defined = (
+            set(run(f"{prefix}nm", "--format=just-symbols", which, *objects).split())
+            for which in ("--undefined-only", "--defined-only")
+        )
+        needs = sorted(used - defined)
+        parts = [code[part] for part in FLIGHT_PARTS]
+        columns.append([*parts, code.total(), variables, ", ".join(f"`{n}`" for n in needs)])
+        if code.total() > BUDGET_BYTES:
+            failures.append(
+                f"{name} has {code.total()} bytes of code; the budget is {BUDGET_BYTES}"
+            )
+        if variables:
+            failures.append(f"{name} has {variables} bytes of global variables")
+        if extra := set(needs) - MAY_NEED:
+            failures.append(f"{name} needs {', '.join(sorted(extra))} from outside the library")
+    labels = [*FLIGHT_PARTS, "**all code and constants**", "variables", "needs from outside"]
+    rows = list(zip(labels, *columns, strict=True))
+    return Finding(markdown(["bytes", *titles(options.processors)], rows), failures)

@@ -1,0 +1,6 @@
+foreach(subject table link)
+  add_executable(fuzz_${subject} fuzz_${subject}.c)
+  target_include_directories(fuzz_${subject} PRIVATE ${PROJECT_SOURCE_DIR}/csrc ../csrc)
+  target_link_libraries(fuzz_${subject} PRIVATE flightcode)
+  target_link_options(fuzz_${subject} PRIVATE -fsanitize=fuzzer)
+endforeach()

@@ -1,0 +1,60 @@
+/* No conversation harms the link or the core behind it, and a greeting is still answered after it.
+ *
+ * An input is a run of records: a kind, a 16-bit size, and contents. Each goes in a sound packet,
+ * to get past the checksum; those of kind 255 go on the line as they are. The file that FUZZ_TABLE
+ * names is loaded first.
+ */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "link_host.h"
+
+#define RAW 255u
+#define MOST_CALLS 12 /* into the core, for one input */
+
+int LLVMFuzzerInitialize(int *argc, char ***argv);
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
+
+static link_host pristine, host;
+
+int LLVMFuzzerInitialize(int *argc, char ***argv)
+{
+    (void)argc;
+    (void)argv;
+    static uint8_t stored[sizeof(fc_table)];
+    const char *path = getenv("FUZZ_TABLE");
+    FILE *file = (path == NULL) ? NULL : fopen(path, "rb");
+    if (file == NULL) {
+        fputs("FUZZ_TABLE must name a stored mission table\n", stderr);
+        exit(2);
+    }
+    const size_t size = fread(stored, 1u, sizeof stored, file);
+    fclose(file);
+    host_start(&pristine);
+    if (host_ask(&pristine, FC_LOAD_TABLE, stored, size) != FC_OK) {
+        abort();
+    }
+    return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    host = pristine;
+    host.calls_left = MOST_CALLS;
+    for (size_t at = 0u; at + 3u <= size;) {
+        const uint8_t kind = data[at];
+        size_t length = data[at + 1u] | ((size_t)data[at + 2u] << 8u);
+        at += 3u;
+        length = (length < size - at) ? length : size - at;
+        if (kind == RAW) {
+            host_send(&host, &data[at], length);
+        } else {
+            (void)host_ask(&host, kind, &data[at], length);
+        }
+        at += length;
+    }
+    if (host_ask(&host, FC_HELLO, data, 0u) != FC_OK || host.damaged_replies > 0) {
+        abort();
+    }
+    return 0;
+}
