@@ -7,7 +7,8 @@
 #define MAX_SETBACKS 4
 #define MAX_ITERATIONS 24
 #define MAX_RESTORING_ITERATIONS 6
-#define MAX_COST_ITERATIONS 8
+#define MAX_COST_ITERATIONS 3
+#define LONGEST_COST_STEP 0.3
 
 /* Sizes of a move. Newton's method leaves about the square of the last one. */
 #define NEAR 5e-3
@@ -48,6 +49,7 @@ static fc_advance_result step_back(fc_level_two *level, fc_task *task)
         return FC_FAILED;
     }
     level->fraction *= 0.4;
+    level->meets_costs = false;
     take_step(level, task);
     begin_pass(level, task, FC_LOOSE_TOLERANCE);
     return FC_WORKING;
@@ -94,8 +96,8 @@ static bool choose_step(fc_level_two *level, fc_task *task, double *y)
             binds = binds ||
                     (fc_is_cost(&level->model.rows[i]) && (level->model.rows[i].multiplier != 0.0));
         }
-        level->meets_costs = !binds || ((length < LONGEST_CONSTRAINT_STEP) &&
-                                        (level->iterations < MAX_COST_ITERATIONS));
+        level->meets_costs =
+            !binds || ((length < LONGEST_COST_STEP) && (level->iterations < MAX_COST_ITERATIONS));
     }
     if (!level->meets_costs) {
         length = least_step(level, task, false, y);

@@ -69,19 +69,24 @@ static void attempt_given_points(fc_solve *solve)
     attempt_path(solve, &solve->problem.state, false);
 }
 
+static void begin_search(fc_solve *solve)
+{
+    solve->origin = FC_FROM_CONICS;
+    solve->stage = FC_SURVEYING;
+    solve->pool.count = 0;
+    fc_begin_survey(&solve->start.search.survey, &solve->task);
+}
+
 static void begin_rung(fc_solve *solve, uint32_t rung)
 {
     solve->rung = rung;
     solve->attempts = 0;
     solve->closed_attempts = 0;
-    solve->pool.count = 0;
     set_rung_task(solve);
     if (solve->task.patches != NULL) {
         attempt_given_points(solve);
     } else {
-        solve->origin = FC_FROM_CONICS;
-        solve->stage = FC_SURVEYING;
-        fc_begin_survey(&solve->start.search.survey, &solve->task);
+        begin_search(solve);
     }
 }
 
@@ -123,6 +128,7 @@ void fc_begin_solve(fc_solve *solve, const fc_table *table, const fc_problem *pr
                     const fc_settings *settings, const fc_plan *previous,
                     const fc_patch_problem *patches)
 {
+    solve->status = FC_OK;
     solve->problem = *problem;
     solve->settings = *settings;
     solve->settings.may_give_up &= fc_constraints_present(problem);
@@ -198,9 +204,13 @@ static void next_suspect(fc_solve *solve)
         conclude(solve, FC_INFEASIBLE);
     } else {
         const uint32_t without = suspects[solve->suspect];
+        const bool unhurried = (without & FC_GIVE_UP_FLIGHT_TIME) != 0u;
         set_task(solve, solve->rung | ALL_COSTS | without,
-                 ((without & FC_GIVE_UP_FLIGHT_TIME) != 0u) ? FC_HUGE
-                                                            : solve->settings.extra_flight_time_s);
+                 unhurried ? FC_HUGE : solve->settings.extra_flight_time_s);
+        /* Other suspects keep the candidates, which come as near to them as conics can. */
+        if (unhurried && (solve->task.patches == NULL)) {
+            begin_search(solve);
+        }
     }
 }
 
@@ -319,7 +329,14 @@ static void advance_attempt(fc_solve *solve)
     const bool hurry = effort->steps > (solve->settings.step_limit - CLOSING_STEPS);
     const fc_attempt_result result =
         fc_advance_attempt(&solve->attempt, &solve->task, hurry, effort);
-    if (result == FC_ATTEMPT_OVER) {
+    if (result != FC_ATTEMPT_WORKING) {
+        /* A table that changed under the closing check would make nonsense of it. */
+        solve->status = fc_table_verify(solve->task.table);
+        solve->task.work += 30000;
+    }
+    if (solve->status != FC_OK) {
+        conclude(solve, FC_NO_PLAN_YET);
+    } else if (result == FC_ATTEMPT_OVER) {
         after_attempt(solve);
     } else if ((result == FC_ATTEMPT_HAS_FLIGHT) && (solve->suspect >= 0)) {
         convict(solve);

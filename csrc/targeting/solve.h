@@ -15,6 +15,7 @@ typedef enum { FC_FROM_CONICS, FC_FROM_PLAN, FC_FROM_GIVEN_POINTS } fc_origin;
 
 typedef struct {
     uint32_t begun;
+    fc_status status; /* FC_BAD_TABLE once the table has been found damaged */
     fc_problem problem;
     fc_settings settings;
     fc_task task;

@@ -94,11 +94,12 @@ fc_status fc_begin_correction(fc_workspace *workspace, const fc_table *table,
 
 fc_status fc_step(fc_workspace *workspace, fc_progress *progress)
 {
-    const fc_status status = (progress == NULL) ? FC_NULL_ARGUMENT : check_begun(workspace);
+    fc_status status = (progress == NULL) ? FC_NULL_ARGUMENT : check_begun(workspace);
     if (status == FC_OK) {
         fc_solve *solve = solve_in(workspace);
         fc_continue_solve(solve);
         *progress = (fc_progress){fc_solve_phase(solve), fc_has_burns(&solve->plan)};
+        status = solve->status;
     }
     return status;
 }
@@ -110,7 +111,7 @@ fc_status fc_finish(fc_workspace *workspace)
            (fc_solve_phase(solve_in(workspace)) != FC_DONE)) { /* by the step limit */
         fc_continue_solve(solve_in(workspace));
     }
-    return status;
+    return (status == FC_OK) ? solve_in(workspace)->status : status;
 }
 
 fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan)

@@ -40,7 +40,7 @@ fc_status fc_begin(fc_workspace *workspace, const fc_table *table, const fc_prob
  *
  * Burns are matched by id: those flown are left out of the problem, and new ones start from
  * nothing. Where the earlier plan is stale, fails, or leads to a much dearer one, the solve goes
- * on as fc_begin's does.
+ * on as fc_begin's does. What an earlier fallback gave up stays given up, if the settings allow.
  *
  * Returns as fc_begin does, or FC_BAD_PLAN.
  */
@@ -71,13 +71,14 @@ typedef struct {
 
 /* Does one bounded slice of work. A step after FC_DONE does nothing.
  *
- * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN or FC_BAD_TABLE. The table is verified again after
+ * each closing check; damage ends the solve, with whatever plan was checked before it.
  */
 fc_status fc_step(fc_workspace *workspace, fc_progress *progress);
 
 /* Steps until the solve is done.
  *
- * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
+ * Returns as fc_step does.
  */
 fc_status fc_finish(fc_workspace *workspace);
 

@@ -161,8 +161,12 @@ static bool choose_variant(const fc_survey *survey, int32_t variant, fc_candidat
 
 /* The stretch of the coast to search for the first impulse; empty where there is none. */
 static fc_range stretch_for(const fc_scan *scan, const fc_task *task, const fc_survey *survey,
-                            fc_sequence sequence, int32_t wait)
+                            const fc_candidate *candidate, int32_t wait)
 {
+    const fc_sequence sequence = candidate->sequence;
+    const fc_optional first_s = task->problem.burns[candidate->first_burn].time_s;
+    const fc_optional last_s =
+        task->problem.burns[candidate->first_burn + fc_impulse_count(sequence) - 1].time_s;
     const double start_s = survey->anchors[0].state.time_s;
     const double time_s = departure_time(scan, survey);
     const bool single = sequence == FC_DEPART;
@@ -174,6 +178,13 @@ static fc_range stretch_for(const fc_scan *scan, const fc_task *task, const fc_s
                survey->end_s);
     if (!(from_s <= to_s) || ((wait > 0) && (single || !survey->circling))) {
         return (fc_range){false, 0.0, 0.0};
+    }
+    if (last_s.set && (fc_abs(last_s.value - time_s) > scan->cell_s)) {
+        return (fc_range){false, 0.0, 0.0};
+    }
+    if (first_s.set) {
+        const double place = fc_place_at(survey, task->table, first_s.value);
+        return (fc_range){wait == 0, place, place};
     }
     if (!survey->circling) {
         return (fc_range){true, fc_place_at(survey, task->table, from_s),
@@ -242,8 +253,7 @@ static void do_job(const fc_scan *scan, fc_task *task, const fc_survey *survey, 
     }
     trial.sequence = sequences[(job / (VARIANTS * WAITS)) % SEQUENCES];
     if (choose_variant(survey, job % VARIANTS, &trial) && suits_burns(&task->problem, &trial)) {
-        const fc_range stretch =
-            stretch_for(scan, task, survey, trial.sequence, (job / VARIANTS) % WAITS);
+        const fc_range stretch = stretch_for(scan, task, survey, &trial, (job / VARIANTS) % WAITS);
         if (stretch.set) {
             search(scan, task, survey, &trial, stretch, pool);
         }

@@ -13,6 +13,9 @@
 /* Near enough for any raised ellipse, to tell its period from part of it. */
 #define THIN_ECCENTRICITY 0.85
 
+#define TIMING_ROUNDS 6
+#define PUNCTUAL_S 10.0
+
 static double lunar_mu(const fc_task *task)
 {
     return task->table->mu_km3_s2[FC_MOON];
@@ -221,13 +224,53 @@ static double price(const fc_task *task, const fc_candidate *candidate, fc_sketc
             fc_max(free_s - problem->limits.burn_spacing_s - candidate->route.entry_s, 0.0));
 }
 
+/* Changes the choice that times each impulse whose burn has a set time. True if all were on time.
+ */
+static bool keep_set_times(fc_task *task, const fc_survey *survey, const fc_sketch *sketch,
+                           fc_candidate *candidate)
+{
+    double *choice = candidate->choice;
+    bool punctual = true;
+    for (int32_t i = 0; i < sketch->count; i++) {
+        const fc_impulse *impulse = &sketch->impulses[i];
+        const fc_optional set_s = task->problem.burns[candidate->first_burn + i].time_s;
+        const double middle_s = set_s.value + (0.5 * impulse->duration_s);
+        const double early_s = middle_s - impulse->after.time_s;
+        if (set_s.set && (fc_abs(early_s) > PUNCTUAL_S) &&
+            ((i == 0) || fc_raises(candidate->sequence))) {
+            punctual = false;
+            task->work += 1000;
+            if (i == 0) {
+                choice[FC_PLACE] = fc_place_at(survey, task->table, middle_s);
+            } else if (i == (sketch->count - 1)) {
+                choice[FC_DEPARTURE] += early_s;
+            } else {
+                const double period_s = choice[FC_DEPARTURE] - sketch->impulses[0].after.time_s;
+                const double height =
+                    1.0 + (THIN_ECCENTRICITY * fc_sin_cos(choice[FC_PAST_APOLUNE]).cos);
+                choice[FC_PAST_APOLUNE] = fc_clamp(
+                    choice[FC_PAST_APOLUNE] + (2.0 * FC_PI * early_s / (period_s * height)), -2.0,
+                    2.0);
+            }
+        }
+    }
+    return punctual;
+}
+
 void fc_draw_sketch(fc_task *task, const fc_survey *survey, fc_candidate *candidate,
                     fc_sketch *sketch)
 {
-    sketch->count = 0;
-    const bool exists = chain_impulses(task, survey, candidate, sketch);
-    const double cost_km_s = exists ? price(task, candidate, sketch) : FC_HUGE;
-    task->work += 500 + (650 * sketch->count);
+    double cost_km_s = FC_HUGE;
+    for (int32_t round = 0; round < TIMING_ROUNDS; round++) {
+        sketch->count = 0;
+        const bool exists = chain_impulses(task, survey, candidate, sketch);
+        cost_km_s = exists ? price(task, candidate, sketch) : FC_HUGE;
+        task->work += 500 + (650 * sketch->count);
+        if (!fc_is_finite(cost_km_s) || (candidate->sequence == FC_AIM_HOME) ||
+            (round == (TIMING_ROUNDS - 1)) || keep_set_times(task, survey, sketch, candidate)) {
+            break;
+        }
+    }
     candidate->cost_km_s = fc_is_finite(cost_km_s) ? cost_km_s : FC_HUGE;
     if (candidate->cost_km_s < FC_HUGE) {
         candidate->first_s = sketch->impulses[0].after.time_s;
