@@ -181,7 +181,7 @@ def _draw_engine_fault(
         return EngineFault(fault.engine, share, name, 0.0, time_s, f"{what} before {name}")
     if isinstance(moment, str) or (fraction := _draw(moment, rng)) == 1:
         return EngineFault(fault.engine, share, name, 1.0, np.inf, f"{what} after {name}")
-    text = f"{what} {fraction:.0%} into {name}"
+    text = f"{what} {fraction:.0%} into {name}" if fraction else f"{what} at {name}'s ignition"
     return EngineFault(fault.engine, share, name, fraction, np.inf, text)
 
 

@@ -143,6 +143,11 @@ class Log:
     def _miss_text(self, miss: _core.Miss) -> str:
         if miss.kind in _BURN_MISSES:
             return _BURN_MISSES[miss.kind]
+        # Its limits are what is left of the scenario's, less any margin.
+        if miss.kind == MissKind.PROPELLANT:
+            return f"it needs {miss.value:,.0f} kg of propellant, and can spare {miss.limit:,.0f}"
+        if miss.kind == MissKind.TOTAL_DV:
+            return f"it needs {miss.value * 1e3:,.1f} m/s, and can spare {miss.limit * 1e3:,.1f}"
         blocker = blocker_of(self._mission.scenario, miss)
         return blocker.message if blocker else "the solve ran out of steps"
 

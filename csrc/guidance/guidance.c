@@ -117,6 +117,7 @@ static bool take_stored_plan(fc_pilot *pilot, const fc_plan *stored)
         }
     }
     pilot->plan = *stored;
+    pilot->plan.given_up = 0u;
     pilot->plan_holds = true;
     pilot->given_up = stored->given_up;
     return fits;
@@ -289,6 +290,7 @@ fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan)
     const fc_status status = check_call(guidance, plan);
     if ((status == FC_OK) && pilot->plan_holds) {
         *plan = pilot->plan;
+        plan->given_up = pilot->given_up;
     } else if (status == FC_OK) {
         *plan = (fc_plan){.outcome = FC_NO_PLAN_YET};
     } else {

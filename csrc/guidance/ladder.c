@@ -8,8 +8,9 @@
 #define DEAR_KM_S 0.02
 #define DEAR_SHARE 0.05
 #define DEAR_TCM_KM_S 0.01
+#define WORTH_A_TRIM_KM_S 0.004
 
-/* A later rung costs burns, margin or accuracy, so it must save at least this share. */
+/* A rung that costs burns or accuracy must save at least this share. */
 #define WORTHWHILE_SHARE 0.03
 
 #define MOST_USEFUL_BURNS 4
@@ -36,12 +37,16 @@ void fc_begin_ladder(fc_pilot *pilot)
     pilot->expected_dv_km_s = planned_dv_km_s(pilot);
 }
 
+static double excess_km_s(const fc_pilot *pilot)
+{
+    return pilot->plan.flight.total_dv_km_s - pilot->expected_dv_km_s;
+}
+
 static bool is_dear(const fc_pilot *pilot)
 {
-    const double excess_km_s = pilot->plan.flight.total_dv_km_s - pilot->expected_dv_km_s;
-    return excess_km_s > ((pilot->basis.count == 0)
-                              ? DEAR_TCM_KM_S
-                              : (DEAR_KM_S + (DEAR_SHARE * pilot->expected_dv_km_s)));
+    return excess_km_s(pilot) > ((pilot->basis.count == 0)
+                                     ? DEAR_TCM_KM_S
+                                     : (DEAR_KM_S + (DEAR_SHARE * pilot->expected_dv_km_s)));
 }
 
 static int32_t burns_to_add(const fc_pilot *pilot)
@@ -71,7 +76,7 @@ static bool applies(const fc_pilot *pilot)
         return (pilot->basis.count > 0) || (fc_exact_targets(pilot) <= TARGETS_OF_ONE_BURN);
     }
     if (pilot->rung == FC_WIDENED) {
-        return (count == 1) && (fc_exact_targets(pilot) > 1);
+        return count == 1;
     }
     return count > 0;
 }
@@ -82,15 +87,20 @@ static bool is_needed(const fc_pilot *pilot)
     if (!pilot->has_new_plan) {
         return true;
     }
-    const uint32_t lost = pilot->given_up & ~pilot->given_up_before;
     if (pilot->rung >= FC_BARE_SAME_BURNS) {
-        return (lost & (FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE)) != 0u;
+        return false; /* the margins guard the corridor, so no other target is worth them */
     }
     if (pilot->tcm != FC_NO_TCM) {
         return (pilot->rung == FC_WIDENED) && is_dear(pilot);
     }
+    if (pilot->given_up != pilot->given_up_before) {
+        return true;
+    }
+    if (pilot->rung == FC_SAME_BURNS) {
+        return excess_km_s(pilot) > WORTH_A_TRIM_KM_S;
+    }
     /* Before flight, the burns that the mission names are flown whatever they cost. */
-    return (lost != 0u) || (pilot->under_way && is_dear(pilot));
+    return pilot->under_way && is_dear(pilot);
 }
 
 static void log_solve(fc_pilot *pilot, fc_solve solve)
@@ -165,8 +175,8 @@ static bool is_better(const fc_pilot *pilot, const fc_plan *plan, uint32_t given
     if (!pilot->has_new_plan || (given_up != pilot->given_up)) {
         return !pilot->has_new_plan || (given_up < pilot->given_up);
     }
-    return plan->flight.total_dv_km_s <
-           ((1.0 - WORTHWHILE_SHARE) * pilot->plan.flight.total_dv_km_s);
+    const double share = (pilot->rung == FC_SAME_BURNS) ? 1.0 : (1.0 - WORTHWHILE_SHARE);
+    return plan->flight.total_dv_km_s < (share * pilot->plan.flight.total_dv_km_s);
 }
 
 void fc_finish_rung(fc_pilot *pilot)
@@ -189,7 +199,8 @@ void fc_finish_rung(fc_pilot *pilot)
     if (solve.adopted) {
         pilot->plan = plan;
         pilot->plan.outcome = solve.outcome;
-        pilot->plan.given_up = given_up;
+        /* The targeter would start from the same concessions, where another rung may need none. */
+        pilot->plan.given_up = 0u;
         pilot->given_up = given_up;
         pilot->pending = pilot->tried;
         pilot->has_new_plan = true;

@@ -24,11 +24,11 @@ typedef struct {
 /* The solves behind a decision, in the order in which they are tried. */
 typedef enum {
     FC_ROUTINE = 0,       /* the standing plan, corrected */
-    FC_WIDENED = 1,       /* the same, to anywhere near the site */
+    FC_WIDENED = 1,       /* the same, to anywhere near the site, and under the floor if need be */
     FC_SAME_BURNS = 2,    /* planned anew, giving up what it must */
     FC_ONE_MORE_BURN = 3, /* the same, with added burns */
     FC_TWO_MORE_BURNS = 4,
-    FC_BARE_SAME_BURNS = 5, /* no margins or set times, and the lowest floor */
+    FC_BARE_SAME_BURNS = 5, /* the last resort: no margins or set times, and the lowest floor */
     FC_BARE_MORE_BURNS = 6,
     FC_RUNGS = 7
 } fc_rung;
@@ -72,7 +72,7 @@ typedef struct {
     fc_prediction prediction;
 
     /* The way home. */
-    fc_plan plan;
+    fc_plan plan;    /* its given_up is kept at zero */
     bool plan_holds; /* no fault has spoilt it */
     bool under_way;  /* a decision has been made on a navigation state */
     uint32_t given_up;

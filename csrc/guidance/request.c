@@ -7,6 +7,7 @@
 #define SPEED_SLACK_KM_S 1e-3
 
 #define LOW_ALTITUDE_KM 2000.0
+#define ROUND_ECCENTRICITY 0.3
 #define PERILUNE_SLACK_KM 3.0 /* for what a conic leaves out */
 #define LARGEST_MARGIN_SHARE 0.1
 
@@ -51,35 +52,48 @@ static void widen(fc_entry *entry, double angle)
     }
 }
 
-/* The lowest altitude of the conic ahead. */
-static double perilune_ahead_km(const fc_pilot *pilot)
+typedef struct {
+    double altitude_km, perilune_km; /* now, and the lowest of the conic */
+    bool round, falling;
+} lunar_conic;
+
+static lunar_conic conic_now(const fc_pilot *pilot)
 {
     const fc_vec3 r = pilot->state.position_km;
     const fc_vec3 v = pilot->state.velocity_km_s;
     const double mu = pilot->table->mu_km3_s2[FC_MOON];
     const fc_vec3 h = fc_cross(r, v);
     const double e = fc_norm(fc_combine(1.0 / mu, fc_cross(v, h), -1.0, fc_unit(r)));
-    const bool leaving = (e >= 1.0) && (fc_dot(r, v) > 0.0);
-    return (leaving ? fc_norm(r) : (fc_dot(h, h) / (mu * (1.0 + e)))) - FC_MOON_RADIUS_KM;
+    return (lunar_conic){fc_norm(r) - FC_MOON_RADIUS_KM,
+                         (fc_dot(h, h) / (mu * (1.0 + e))) - FC_MOON_RADIUS_KM,
+                         e < ROUND_ECCENTRICITY, fc_dot(r, v) < 0.0};
 }
 
-/* A perilune that is close at hand, or that no burn comes before, is a fact and not a choice: a
- * floor above it would only make the problem unsolvable. */
+/* A perilune that is close at hand, or that no burn comes before, is more a fact than a choice. The
+ * margin always yields to it. The floor itself does in a low orbit, and on the way down once the
+ * routine solve has had its try. */
 static double floor_km(const fc_pilot *pilot, int32_t burn_count)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
-    const double limit_km = pilot->mission.problem.limits.lunar_altitude_km;
     if (pilot->rung >= FC_BARE_SAME_BURNS) {
         return rules->lowest_floor_km;
     }
-    double wanted_km = fc_max(limit_km, rules->lowest_floor_km);
-    if ((burn_count > 1) || !pilot->under_way) {
-        wanted_km += rules->floor_margin_km;
+    const bool last_burn = (burn_count == 1) && pilot->under_way;
+    const double limit_km =
+        fc_max(pilot->mission.problem.limits.lunar_altitude_km, rules->lowest_floor_km);
+    double wanted_km = limit_km + (last_burn ? 0.0 : rules->floor_margin_km);
+    const fc_optional planned_km = pilot->plan.flight.lowest_lunar_altitude_km;
+    if ((pilot->rung == FC_ROUTINE) && planned_km.set && (planned_km.value < limit_km)) {
+        wanted_km = planned_km.value - PERILUNE_SLACK_KM; /* it was given up already */
     }
-    const double altitude_km = fc_norm(pilot->state.position_km) - FC_MOON_RADIUS_KM;
-    if ((pilot->state.center == FC_MOON) &&
-        ((altitude_km < LOW_ALTITUDE_KM) || ((burn_count == 1) && pilot->under_way))) {
-        wanted_km = fc_min(wanted_km, perilune_ahead_km(pilot) - PERILUNE_SLACK_KM);
+    if (pilot->state.center == FC_MOON) {
+        const lunar_conic conic = conic_now(pilot);
+        if (last_burn || (conic.altitude_km < LOW_ALTITUDE_KM)) {
+            const bool yields = conic.round || (conic.falling && (pilot->rung != FC_ROUTINE));
+            const double reach_km = conic.perilune_km - PERILUNE_SLACK_KM;
+            wanted_km = fc_min(wanted_km, yields ? reach_km : fc_max(reach_km, limit_km));
+        }
+        wanted_km = fc_min(wanted_km, conic.altitude_km - PERILUNE_SLACK_KM);
     }
     return fc_max(wanted_km, rules->lowest_floor_km);
 }

@@ -128,10 +128,32 @@ static void asks_no_floor_above_a_perilune_at_hand(void)
     start_and_decide();
     CHECK_NEAR(limits->lunar_altitude_km, 97.0, 1e-6);
     CHECK(decision.notes == 0u);
+    mission.problem.limits.lunar_altitude_km = 80.0;
+    start_and_decide();
+    CHECK_NEAR(limits->lunar_altitude_km, 80.0, 0.0);
 
     mission.problem.state.velocity_km_s.x = -2.5;
     start_and_decide();
     CHECK_NEAR(limits->lunar_altitude_km, 15.0, 0.0);
+
+    /* Falling to a perilune of 50 km, the last burn first tries to keep the floor. */
+    const double speed_km_s = sqrt(2.0 * MOON_MU / 1e4);
+    const double across_km_s = sqrt(2.0 * MOON_MU * 1787.4) / 1e4;
+    const double down_km_s = sqrt((speed_km_s * speed_km_s) - (across_km_s * across_km_s));
+    mission.problem.state =
+        (fc_state){0.0, FC_MOON, {1e4, 0.0, 0.0}, {-down_km_s, across_km_s, 0.0}};
+    mission.problem.burn_count = 1;
+    start_and_decide();
+    answers[0].fails = true;
+    wake();
+    CHECK_NEAR(limits->lunar_altitude_km, 80.0, 0.0);
+    CHECK_NEAR(asked[1].problem.limits.lunar_altitude_km, 47.0, 0.1);
+
+    answers[0].lowest_km = 40.0;
+    start_and_decide();
+    answers[0].lowest_km = 90.0;
+    wake();
+    CHECK_NEAR(limits->lunar_altitude_km, 37.0, 0.0);
 }
 
 static void flies_impulses_at_set_times(void)

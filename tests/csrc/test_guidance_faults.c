@@ -155,9 +155,9 @@ static void falls_back_to_the_corridor_and_stays_there(void)
     script_all((answer){.fails = true});
     answers[1].status = FC_BAD_LIMITS;
     answers[3] = (answer){.given_up = ALL_GIVEN_UP, .dv_km_s = 1.2, .entry_s = 140.0 * FC_HOUR};
-    answers[4] = answers[3];
+
     decide();
-    CHECK((decision.solve_count == 5) && (decision.given_up == ALL_GIVEN_UP));
+    CHECK((decision.solve_count == 4) && (decision.given_up == ALL_GIVEN_UP));
     CHECK(decision.solves[0].blocker.kind == FC_MISS_PROPELLANT);
     CHECK(decision.solves[1].blocker.kind == FC_MISS_NO_PATH);
     CHECK(decision.solves[3].adopted && (decision.solves[3].outcome == FC_FALLBACK));
@@ -166,13 +166,14 @@ static void falls_back_to_the_corridor_and_stays_there(void)
     CHECK(!asked[3].problem.burns[0].max_dv_km_s.set);
     burn();
     answers[0].fails = true;
-    answers[1].entry_s = 140.0 * FC_HOUR;
+    answers[1].fails = true;
+    answers[2].entry_s = 140.0 * FC_HOUR;
     wake();
     CHECK(!problem->entry.target[FC_ENTRY_AZIMUTH].set && !problem->limits.total_dv_km_s.set);
     CHECK(!problem->entry.target[FC_ENTRY_LONGITUDE].set);
     CHECK(problem->entry.target[FC_ENTRY_FLIGHT_PATH_ANGLE].set);
     CHECK_NEAR(problem->limits.latest_entry_s.value, 158.0 * FC_HOUR, 0.0);
-    CHECK((asked[1].settings.may_give_up & FC_GIVE_UP_FLIGHT_TIME) == 0u);
+    CHECK((asked[2].settings.may_give_up & FC_GIVE_UP_FLIGHT_TIME) == 0u);
     CHECK(decision.action == FC_FIRE);
 }
 
@@ -190,9 +191,9 @@ static void takes_a_second_opinion_on_a_dear_plan(void)
     start_and_decide();
     answers[0].dv_km_s = 0.2;
     answers[1].dv_km_s = 0.199;
-    answers[2].dv_km_s = 0.3;
-    wake();
-    CHECK((decision.solve_count == 3) && decision.solves[0].adopted);
+    answers[2].dv_km_s = 0.149;
+    wake(); /* a trim need only save something, but a fourth burn must save more than this */
+    CHECK((decision.solve_count == 3) && decision.solves[1].adopted);
 }
 
 static void keeps_a_plan_that_it_cannot_better(void)
