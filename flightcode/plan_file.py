@@ -68,9 +68,9 @@ def read_plan(top: Fields) -> Plan:
     """Unknown keys are passed over, because commands add their own to a plan."""
     top.check_format(FORMAT)
     status = top.text("status")
-    burns = top.tables("burns", required=status in ("converged", "fallback"))
-    if len(burns) > 1000:
-        top.refuse("burns", "that is too many")
+    burns = tuple(
+        map(_read_burn, top.tables("burns", required=status in ("converged", "fallback")))
+    )
     entry = top.table("entry", required=False)
     end = _read_state(top.table("end")) if "end" in top else None
     with blaming(top.source):
@@ -78,9 +78,11 @@ def read_plan(top: Fields) -> Plan:
             status=status,
             name=top.text("name", ""),
             epoch=Epoch(top.raw("epoch")) if "epoch" in top else None,
-            burns=tuple(map(_read_burn, burns)),
-            total_dv_m_s=top.number("total_dv_m_s", 0.0, at_least=0),
-            propellant_kg=top.number("propellant_kg", 0.0, at_least=0),
+            burns=burns,
+            total_dv_m_s=top.number("total_dv_m_s", sum(b.dv_m_s for b in burns), at_least=0),
+            propellant_kg=top.number(
+                "propellant_kg", sum(b.propellant_kg for b in burns), at_least=0
+            ),
             lowest_lunar_altitude_km=top.number("lowest_lunar_altitude_km", None),
             targets=read_record(Entry, top.table("targets")) if "targets" in top else None,
             entry=_read_entry(entry),

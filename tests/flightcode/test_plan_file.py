@@ -48,6 +48,7 @@ def test_another_tools_bare_plan_can_be_checked(tmp_path):
     bare = {"status": "converged", "burns": [burn], "entry": {"time_s": 57690}, "theirs": 1}
     plan = load_plan(written(tmp_path, bare))
     assert plan.end_time_s == 57690
+    assert plan.total_dv_m_s == pytest.approx(10.109, abs=1e-3)
     assert "TCM" in str(plan)
     assert check_burns(example("course-correction"), plan.burns).converged
 
