@@ -103,7 +103,7 @@ static bool is_needed(const fc_pilot *pilot)
     return pilot->under_way && is_dear(pilot);
 }
 
-static void log_solve(fc_pilot *pilot, fc_solve solve)
+static void log_solve(fc_pilot *pilot, fc_solve_summary solve)
 {
     fc_decision *decision = &pilot->decision;
     for (int32_t i = 0; solve.adopted && (i < decision->solve_count); i++) {
@@ -130,9 +130,9 @@ static bool begin_solve(fc_pilot *pilot)
             : fc_begin(pilot->workspace, pilot->table, &problem, &settings);
     if (status != FC_OK) {
         /* The flight has left the problem behind: its last entry time has passed, say. */
-        log_solve(pilot, (fc_solve){.outcome = FC_INFEASIBLE,
-                                    .blocker = {.kind = FC_MISS_NO_PATH},
-                                    .burn_count = problem.burn_count});
+        log_solve(pilot, (fc_solve_summary){.outcome = FC_INFEASIBLE,
+                                            .blocker = {.kind = FC_MISS_NO_PATH},
+                                            .burn_count = problem.burn_count});
     }
     return status == FC_OK;
 }
@@ -184,17 +184,17 @@ void fc_finish_rung(fc_pilot *pilot)
     fc_plan plan;
     (void)fc_get_plan(pilot->workspace, &plan);
     const uint32_t given_up = fc_has_plan(&plan) ? given_up_by(pilot, &plan) : 0u;
-    const fc_solve solve = {.outcome = !fc_has_plan(&plan)
-                                           ? plan.outcome
-                                           : ((given_up != 0u) ? FC_FALLBACK : FC_CONVERGED),
-                            .given_up = given_up,
-                            .blocker = plan.blocker,
-                            .burn_count = pilot->tried.count + ((pilot->tcm != FC_NO_TCM) ? 1 : 0),
-                            .iterations = plan.effort.level_two_iterations,
-                            .steps = plan.effort.steps,
-                            .warm = plan.effort.warm,
-                            .adopted = fc_has_plan(&plan) && is_better(pilot, &plan, given_up),
-                            .total_dv_km_s = plan.flight.total_dv_km_s};
+    const fc_solve_summary solve = {
+        .outcome =
+            !fc_has_plan(&plan) ? plan.outcome : ((given_up != 0u) ? FC_FALLBACK : FC_CONVERGED),
+        .given_up = given_up,
+        .blocker = plan.blocker,
+        .burn_count = pilot->tried.count + ((pilot->tcm != FC_NO_TCM) ? 1 : 0),
+        .iterations = plan.effort.level_two_iterations,
+        .steps = plan.effort.steps,
+        .warm = plan.effort.warm,
+        .adopted = fc_has_plan(&plan) && is_better(pilot, &plan, given_up),
+        .total_dv_km_s = plan.flight.total_dv_km_s};
     log_solve(pilot, solve);
     if (solve.adopted) {
         pilot->plan = plan;

@@ -262,7 +262,7 @@ static void wire_command(fc_wire *wire, fc_command *command)
     fc_wire_real(wire, &command->timeout_s);
 }
 
-static void wire_solve(fc_wire *wire, fc_solve *solve)
+static void wire_solve(fc_wire *wire, fc_solve_summary *solve)
 {
     solve->outcome = (fc_outcome)fc_wire_byte(wire, (uint8_t)solve->outcome);
     fc_wire_u32(wire, &solve->given_up);

@@ -110,7 +110,7 @@ class Command:
     timeout_s: float
 
 
-@mirrors("fc_solve")
+@mirrors("fc_solve_summary")
 @dataclass(frozen=True, slots=True)
 class Solve:
     outcome: Outcome

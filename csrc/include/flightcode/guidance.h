@@ -125,7 +125,7 @@ typedef struct {
     bool warm;
     bool adopted; /* its plan is the one that now stands */
     double total_dv_km_s;
-} fc_solve;
+} fc_solve_summary;
 
 typedef struct {
     fc_action action;
@@ -134,7 +134,7 @@ typedef struct {
     uint32_t notes;     /* the flags above */
     uint32_t given_up;  /* FC_GIVE_UP_ flags of the plan that stands */
     int32_t solve_count;
-    fc_solve solves[FC_MAX_SOLVES];
+    fc_solve_summary solves[FC_MAX_SOLVES];
 } fc_decision;
 
 #define FC_GUIDANCE_WORDS 1280
