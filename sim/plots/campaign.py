@@ -53,12 +53,16 @@ def _has(column: Array) -> bool:
     return not np.isnan(column).all()
 
 
+def _legend(axes: Axes) -> None:
+    axes.figure.legend(loc="outside lower center", ncols=4, handletextpad=0.4, columnspacing=1)
+
+
 def _histogram(axes: Axes, values: Array, label: str, span: tuple[float, float] | None) -> None:
     counts, edges = np.histogram(values[~np.isnan(values)], _BINS, span)
     axes.stairs(counts, edges, fill=True, color=BLUE)
     axes.set(xlabel=label, ylabel="runs")
     axes.ticklabel_format(useOffset=False)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
 def _corridor(campaign: "Campaign", axes: Axes) -> None:
@@ -69,7 +73,7 @@ def _corridor(campaign: "Campaign", axes: Axes) -> None:
     _histogram(axes, errors, "flight path angle error, deg", (-reach, reach))
     if beyond := int((np.abs(errors) > reach).sum()):
         axes.set_title(f"{axes.get_title()} ({beyond:,} off the scale)")
-    axes.legend(loc="upper right")
+    _legend(axes)
 
 
 def _footprint(campaign: "Campaign", axes: Axes) -> None:
@@ -100,7 +104,7 @@ def _footprint(campaign: "Campaign", axes: Axes) -> None:
     axes.set(xlabel="longitude, deg east", ylabel="geodetic latitude, deg")
     axes.ticklabel_format(useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(6))
-    axes.figure.legend(loc="outside lower center", ncols=4, handletextpad=0.2, columnspacing=1)
+    _legend(axes)
 
 
 def _total_dv(campaign: "Campaign", axes: Axes) -> None:
@@ -112,7 +116,7 @@ def _total_dv(campaign: "Campaign", axes: Axes) -> None:
     limit = mission.scenario.limits.total_dv_m_s
     if limit is not None and limit < 2 * np.nanmax(totals) - np.nanmin(totals):
         axes.axvline(limit, color=RED, linewidth=1, linestyle="--", label="limit on plans")
-    axes.legend(loc="upper right")
+    _legend(axes)
 
 
 def _tcm_dv(campaign: "Campaign", axes: Axes) -> None:
@@ -125,5 +129,8 @@ def _iterations(counts: Mapping[int, int], axes: Axes) -> None:
     edges = np.arange(0, max(counts) + width + 1, width) - 0.5
     solves, _ = np.histogram(list(counts), edges, weights=list(counts.values()))
     axes.bar(edges[:-1] + width / 2, solves, 0.85 * width, color=BLUE, log=True)
-    axes.set(xlabel="Level II iterations to the first plan", ylabel="solves", ylim=(0.7, None))
+    axes.set(xlabel="Level II iterations to the first plan", ylabel="solves")
+    axes.set_ylim(0.7, max(12, 1.5 * solves.max()))
+    axes.yaxis.set_major_formatter("{x:,.0f}")
+    axes.yaxis.set_minor_formatter("")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
