@@ -99,8 +99,8 @@ static bool is_needed(const fc_pilot *pilot)
     if (pilot->rung == FC_SAME_BURNS) {
         return excess_km_s(pilot) > WORTH_A_TRIM_KM_S;
     }
-    /* Before flight, the burns that the mission names are flown whatever they cost. */
-    return pilot->under_way && is_dear(pilot);
+    /* A first plan has nothing to be dear beside: the mission's own burns are flown. */
+    return (pilot->under_way || (pilot->expected_dv_km_s > 0.0)) && is_dear(pilot);
 }
 
 static void log_solve(fc_pilot *pilot, fc_solve_summary solve)
@@ -124,8 +124,10 @@ static bool begin_solve(fc_pilot *pilot)
     }
     const fc_problem problem = fc_rung_problem(pilot);
     const fc_settings settings = fc_rung_settings(pilot);
+    /* From the old plan, two new burns would only shrink to nothing: a full sequence starts cold.
+     */
     const fc_status status =
-        fc_has_plan(&pilot->plan)
+        (fc_has_plan(&pilot->plan) && (burns_to_add(pilot) < 2))
             ? fc_begin_replan(pilot->workspace, pilot->table, &problem, &settings, &pilot->plan)
             : fc_begin(pilot->workspace, pilot->table, &problem, &settings);
     if (status != FC_OK) {

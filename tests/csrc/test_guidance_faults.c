@@ -144,6 +144,7 @@ static void adds_burns_before_it_gives_anything_up(void)
     decide();
     CHECK((decision.solve_count == 3) && decision.solves[2].adopted && !decision.solves[1].adopted);
     CHECK((decision.given_up == 0u) && ((decision.notes & FC_ADDED_BURN) != 0u));
+    CHECK(asked[1].warm && !asked[2].warm);
     CHECK(asked[2].problem.burns[2].id == (FC_FIRST_ADDED_ID + 1));
     CHECK_NEAR(asked[2].problem.burns[2].engine.thrust_n, 4000.0, 0.0);
 }
