@@ -3,6 +3,7 @@
 import math
 import random
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 import tomlkit
@@ -24,15 +25,15 @@ VEHICLES = (
 )
 
 
-def kind_of(seed):
+def kind_of(seed: int) -> str:
     return KINDS[seed % len(KINDS)]
 
 
-def random_return(seed):
+def random_return(seed: int) -> str:
     draw = random.Random(seed)
     when = datetime(2025, 1, 1) + timedelta(days=draw.uniform(0, 21 * 365.25 - 1))
     epoch = f"{when.isoformat(timespec='seconds')} TDB"
-    scenario = {
+    scenario: dict[str, Any] = {
         "name": f"Random return {seed}",
         "epoch": epoch,
         "state": _orbit(draw),
@@ -59,7 +60,7 @@ def random_return(seed):
     return tomlkit.dumps(scenario)
 
 
-def _orbit(draw):
+def _orbit(draw: random.Random) -> dict[str, Any]:
     perilune_km = MOON_RADIUS_KM + draw.uniform(80, 300)
     apolune_km = draw.uniform(perilune_km, MOON_RADIUS_KM + 3000)
     if draw.random() < 0.25:
@@ -75,7 +76,7 @@ def _orbit(draw):
     }
 
 
-def _entry(draw, kind, epoch):
+def _entry(draw: random.Random, kind: str, epoch: str) -> dict[str, float]:
     entry = {"geodetic_altitude_km": 121.92, "flight_path_angle_deg": draw.uniform(-6.5, -5.7)}
     if "longitude" in kind:
         entry["longitude_deg"] = draw.uniform(-180, 180)
