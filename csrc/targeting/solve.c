@@ -38,17 +38,17 @@ static const uint32_t suspects[SUSPECTS] = {FC_WITHOUT_BURN_TIMES,
                                             FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE,
                                             0xFFu};
 
-static void set_task(fc_solve *solve, uint32_t without, double extra_s)
+static void set_task(fc_solver *solve, uint32_t without, double extra_s)
 {
     fc_set_task(&solve->task, solve->task.table, &solve->problem, without, extra_s);
 }
 
-static void set_rung_task(fc_solve *solve)
+static void set_rung_task(fc_solver *solve)
 {
     set_task(solve, solve->rung, solve->settings.extra_flight_time_s);
 }
 
-static void attempt_path(fc_solve *solve, const fc_state *on_coast, bool near)
+static void attempt_path(fc_solver *solve, const fc_state *on_coast, bool near)
 {
     fc_effort *effort = &solve->plan.effort;
     fc_level_two *level = &solve->attempt.level;
@@ -62,14 +62,14 @@ static void attempt_path(fc_solve *solve, const fc_state *on_coast, bool near)
                      near, planned ? solve->plan.flight.total_dv_km_s : FC_HUGE);
 }
 
-static void attempt_given_points(fc_solve *solve)
+static void attempt_given_points(fc_solver *solve)
 {
     fc_take_given_points(&solve->task, &solve->attempt.level.path);
     solve->task.work += 200000;
     attempt_path(solve, &solve->problem.state, false);
 }
 
-static void begin_search(fc_solve *solve)
+static void begin_search(fc_solver *solve)
 {
     solve->origin = FC_FROM_CONICS;
     solve->stage = FC_SURVEYING;
@@ -77,7 +77,7 @@ static void begin_search(fc_solve *solve)
     fc_begin_survey(&solve->start.search.survey, &solve->task);
 }
 
-static void begin_rung(fc_solve *solve, uint32_t rung)
+static void begin_rung(fc_solver *solve, uint32_t rung)
 {
     solve->rung = rung;
     solve->attempts = 0;
@@ -90,7 +90,7 @@ static void begin_rung(fc_solve *solve, uint32_t rung)
     }
 }
 
-static void conclude(fc_solve *solve, fc_outcome without_plan)
+static void conclude(fc_solver *solve, fc_outcome without_plan)
 {
     fc_plan *plan = &solve->plan;
     solve->stage = FC_SOLVED;
@@ -107,7 +107,7 @@ static bool is_cost(fc_miss miss)
     return (miss.kind == FC_MISS_TOTAL_DV) || (miss.kind == FC_MISS_PROPELLANT);
 }
 
-static bool starts_below_floor(fc_solve *solve)
+static bool starts_below_floor(fc_solver *solve)
 {
     const fc_state lunar = fc_state_about(solve->task.table, &solve->problem.state, FC_MOON);
     const double altitude_km = fc_norm(lunar.position_km) - FC_MOON_RADIUS_KM;
@@ -124,7 +124,7 @@ static uint32_t rung_for(uint32_t given_up, uint32_t allowed)
     return (needed | (needed >> 1u) | (needed >> 2u) | (needed >> 3u)) & allowed;
 }
 
-void fc_begin_solve(fc_solve *solve, const fc_table *table, const fc_problem *problem,
+void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *problem,
                     const fc_settings *settings, const fc_plan *previous,
                     const fc_patch_problem *patches)
 {
@@ -162,7 +162,7 @@ void fc_begin_solve(fc_solve *solve, const fc_table *table, const fc_problem *pr
 }
 
 /* Keeps the flight just checked, if it gives up less than the plan in hand, or else costs less. */
-static void keep_flight(fc_solve *solve)
+static void keep_flight(fc_solver *solve)
 {
     fc_plan *plan = &solve->plan;
     const fc_closing_check *check = &solve->attempt.check;
@@ -189,7 +189,7 @@ static void keep_flight(fc_solve *solve)
     fc_record_points(&solve->attempt.level.path, plan);
 }
 
-static void next_suspect(fc_solve *solve)
+static void next_suspect(fc_solver *solve)
 {
     const uint32_t present = fc_constraints_present(&solve->problem) & ~solve->rung;
     do {
@@ -215,7 +215,7 @@ static void next_suspect(fc_solve *solve)
 }
 
 /* A flight without the suspect shows by how much it is missed. */
-static void convict(fc_solve *solve)
+static void convict(fc_solver *solve)
 {
     set_rung_task(solve);
     const fc_miss miss = fc_judge(&solve->attempt.check, &solve->task, &solve->task.problem).worst;
@@ -227,7 +227,7 @@ static void convict(fc_solve *solve)
     conclude(solve, FC_INFEASIBLE);
 }
 
-static void leave_rung(fc_solve *solve)
+static void leave_rung(fc_solver *solve)
 {
     const uint32_t left = solve->settings.may_give_up & ~solve->rung;
     if (fc_has_burns(&solve->plan)) {
@@ -241,7 +241,7 @@ static void leave_rung(fc_solve *solve)
     }
 }
 
-static bool has_tried_enough(const fc_solve *solve)
+static bool has_tried_enough(const fc_solver *solve)
 {
     const fc_settings *settings = &solve->settings;
     if (solve->suspect >= 0) {
@@ -258,7 +258,7 @@ static bool has_tried_enough(const fc_solve *solve)
            (solve->attempts >= (settings->candidates + (2 * SPARE_ATTEMPTS)));
 }
 
-static bool is_hopeless(const fc_solve *solve, const fc_candidate *candidate)
+static bool is_hopeless(const fc_solver *solve, const fc_candidate *candidate)
 {
     const double best_km_s =
         fc_max(solve->plan.flight.total_dv_km_s, solve->pool.candidates[0].cost_km_s);
@@ -266,7 +266,7 @@ static bool is_hopeless(const fc_solve *solve, const fc_candidate *candidate)
            (candidate->cost_km_s > ((HOPELESS_RATIO * best_km_s) + HOPELESS_KM_S));
 }
 
-static void choose_path(fc_solve *solve)
+static void choose_path(fc_solver *solve)
 {
     const fc_survey *survey = &solve->start.search.survey;
     fc_path *path = &solve->attempt.level.path;
@@ -292,7 +292,7 @@ static void choose_path(fc_solve *solve)
 }
 
 /* The nearest miss of a cost limit is the most useful thing to know. */
-static void note_miss(fc_solve *solve)
+static void note_miss(fc_solver *solve)
 {
     const fc_level_two *level = &solve->attempt.level;
     fc_miss miss = solve->attempt.miss;
@@ -307,7 +307,7 @@ static void note_miss(fc_solve *solve)
     }
 }
 
-static void after_attempt(fc_solve *solve)
+static void after_attempt(fc_solver *solve)
 {
     const fc_plan *plan = &solve->plan;
     note_miss(solve);
@@ -323,7 +323,7 @@ static void after_attempt(fc_solve *solve)
     }
 }
 
-static void advance_attempt(fc_solve *solve)
+static void advance_attempt(fc_solver *solve)
 {
     fc_effort *effort = &solve->plan.effort;
     const bool hurry = effort->steps > (solve->settings.step_limit - CLOSING_STEPS);
@@ -347,7 +347,7 @@ static void advance_attempt(fc_solve *solve)
     }
 }
 
-static void after_survey(fc_solve *solve)
+static void after_survey(fc_solver *solve)
 {
     const fc_survey *survey = &solve->start.search.survey;
     fc_task *task = &solve->task;
@@ -361,7 +361,7 @@ static void after_survey(fc_solve *solve)
     }
 }
 
-static void advance_search(fc_solve *solve)
+static void advance_search(fc_solver *solve)
 {
     fc_survey *survey = &solve->start.search.survey;
     if (solve->stage == FC_SURVEYING) {
@@ -385,7 +385,7 @@ static void advance_search(fc_solve *solve)
     }
 }
 
-void fc_continue_solve(fc_solve *solve)
+void fc_continue_solve(fc_solver *solve)
 {
     fc_effort *effort = &solve->plan.effort;
     if (solve->stage == FC_SOLVED) {
@@ -409,7 +409,7 @@ void fc_continue_solve(fc_solve *solve)
     }
 }
 
-fc_phase fc_solve_phase(const fc_solve *solve)
+fc_phase fc_solve_phase(const fc_solver *solve)
 {
     switch (solve->stage) {
     case FC_SOLVED:

@@ -39,17 +39,17 @@ typedef struct {
             fc_refinement refinement;
         } search;
     } start;
-} fc_solve;
+} fc_solver;
 
 /* The arguments have been validated. `previous` and `patches` may be NULL. */
-void fc_begin_solve(fc_solve *solve, const fc_table *table, const fc_problem *problem,
+void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *problem,
                     const fc_settings *settings, const fc_plan *previous,
                     const fc_patch_problem *patches);
 
 /* One step's work. */
-void fc_continue_solve(fc_solve *solve);
+void fc_continue_solve(fc_solver *solve);
 
-fc_phase fc_solve_phase(const fc_solve *solve);
+fc_phase fc_solve_phase(const fc_solver *solve);
 
 static inline bool fc_has_burns(const fc_plan *plan)
 {

@@ -5,22 +5,22 @@
 
 #define BEGUN 0x46435347u
 
-_Static_assert(sizeof(fc_solve) <= sizeof(fc_workspace),
+_Static_assert(sizeof(fc_solver) <= sizeof(fc_workspace),
                "FC_WORKSPACE_WORDS is too small for these limits");
-_Static_assert(_Alignof(fc_solve) <= _Alignof(fc_workspace),
+_Static_assert(_Alignof(fc_solver) <= _Alignof(fc_workspace),
                "a workspace is not aligned for a solve");
 _Static_assert(FC_MAX_BURNS >= 1 && FC_MAX_PATCH_POINTS > FC_MAX_BURNS,
                "a path needs a point for each burn, and one more");
 
 /* Callers never read or write a workspace's words, so only the solve's own type ever does. */
-static fc_solve *solve_in(fc_workspace *workspace)
+static fc_solver *solve_in(fc_workspace *workspace)
 {
-    return (fc_solve *)(void *)workspace;
+    return (fc_solver *)(void *)workspace;
 }
 
-static const fc_solve *solve_of(const fc_workspace *workspace)
+static const fc_solver *solve_of(const fc_workspace *workspace)
 {
-    return (const fc_solve *)(const void *)workspace;
+    return (const fc_solver *)(const void *)workspace;
 }
 
 static fc_status check_begun(const fc_workspace *workspace)
@@ -96,7 +96,7 @@ fc_status fc_step(fc_workspace *workspace, fc_progress *progress)
 {
     fc_status status = (progress == NULL) ? FC_NULL_ARGUMENT : check_begun(workspace);
     if (status == FC_OK) {
-        fc_solve *solve = solve_in(workspace);
+        fc_solver *solve = solve_in(workspace);
         fc_continue_solve(solve);
         *progress = (fc_progress){fc_solve_phase(solve), fc_has_burns(&solve->plan)};
         status = solve->status;
@@ -123,7 +123,7 @@ fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan)
     return status;
 }
 
-static void write_guess(const fc_solve *solve, const fc_candidate *candidate, fc_plan *guess)
+static void write_guess(const fc_solver *solve, const fc_candidate *candidate, fc_plan *guess)
 {
     fc_task task = solve->task;
     fc_path path;
@@ -142,7 +142,7 @@ fc_status fc_get_guess(const fc_workspace *workspace, int32_t rank, fc_plan *gue
 {
     const fc_status status = (guess == NULL) ? FC_NULL_ARGUMENT : check_begun(workspace);
     if (status == FC_OK) {
-        const fc_solve *solve = solve_of(workspace);
+        const fc_solver *solve = solve_of(workspace);
         int32_t placed = 0;
         *guess = (fc_plan){.outcome = FC_NO_PLAN_YET};
         for (int32_t i = 0;

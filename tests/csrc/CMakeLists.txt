@@ -1,4 +1,5 @@
-set(subjects elementary guidance guidance_faults link stored_table)
+set(subjects conic elementary guidance guidance_faults least_distance link model stored_table
+    targeter)
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import oracles
 import pytest
-from flying import entry_by_scipy, example, solved
+from flying import entry_by_scipy, example, solved, with_entry, with_limits
 from numpy.testing import assert_allclose
 
 from flightcode import (
@@ -26,14 +26,6 @@ from flightcode import (
     sample_plan,
     target,
 )
-
-
-def with_limits(scenario, **limits):
-    return replace(scenario, limits=replace(scenario.limits, **limits))
-
-
-def with_entry(scenario, **targets):
-    return replace(scenario, entry=replace(scenario.entry, **targets))
 
 
 @pytest.mark.parametrize("name", ["april-2024", "landing-site"])

@@ -1,5 +1,6 @@
 """Scenarios and plans that tests share, and an independent flight of a plan."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -19,6 +20,14 @@ def solved(name):
     plan = target(example(name))
     assert plan.converged, plan
     return plan
+
+
+def with_limits(scenario, **limits):
+    return replace(scenario, limits=replace(scenario.limits, **limits))
+
+
+def with_entry(scenario, **targets):
+    return replace(scenario, entry=replace(scenario.entry, **targets))
 
 
 def entry_by_scipy(scenario, plan):
