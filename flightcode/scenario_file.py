@@ -133,11 +133,11 @@ def _read_state(table: Fields) -> State:
         return State(0.0, center, table.vector("position_km"), table.vector("velocity_km_s"))
     if any(key in table for key in _VECTOR_KEYS):
         table.refuse(elements[0], "give position and velocity, or elements, not both")
-    return State.of(0.0, center, state_from_elements(MU_KM3_S2[center], *_read_elements(table)))
+    return State.of(0.0, center, state_from_elements(MU_KM3_S2[center], *read_elements(table)))
 
 
-def _read_elements(table: Fields) -> tuple[float, ...]:
-    axis = table.number("semi_major_axis_km", above=-1e15, below=1e15)
+def read_elements(table: Fields, axis_key: str = "semi_major_axis_km") -> tuple[float, ...]:
+    axis = table.number(axis_key, above=-1e15, below=1e15)
     eccentricity = table.number("eccentricity", at_least=0, at_most=1e6)
     inclination = table.number("inclination_deg", at_least=0, at_most=180)
     raan, argument, anomaly = (
@@ -146,9 +146,7 @@ def _read_elements(table: Fields) -> tuple[float, ...]:
     if eccentricity == 1:
         table.refuse("eccentricity", "give a parabola by position and velocity")
     if axis * (1 - eccentricity**2) <= 0:
-        table.refuse(
-            "semi_major_axis_km", "it is positive for an ellipse, negative for a hyperbola"
-        )
+        table.refuse(axis_key, "it is positive for an ellipse, negative for a hyperbola")
     if 1 + eccentricity * math.cos(math.radians(anomaly)) <= 0:
         reach = math.degrees(math.acos(-1 / eccentricity))
         table.refuse("true_anomaly_deg", f"this hyperbola reaches only ±{reach:.1f}°")

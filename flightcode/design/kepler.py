@@ -34,27 +34,6 @@ def rate(state: Array, mu: float = 1.0) -> Array:
     return np.array([*velocity, pull * x, pull * y, pull * z])
 
 
-def state_from_elements(
-    semi_major_axis: float,
-    eccentricity: float,
-    inclination: float,
-    raan: float,
-    arg_periapsis: float,
-    true_anomaly: float,
-    mu: float = 1.0,
-) -> Array:
-    """Angles are in radians. A hyperbola has a negative semi-major axis."""
-    node = np.array([math.cos(raan), math.sin(raan), 0.0])
-    ahead = math.cos(inclination) * np.array([-node[1], node[0], math.tan(inclination)])
-    latitude = arg_periapsis + true_anomaly
-    outward = math.cos(latitude) * node + math.sin(latitude) * ahead
-    along = math.cos(latitude) * ahead - math.sin(latitude) * node
-    parameter = semi_major_axis * (1 - eccentricity**2)
-    shape = 1 + eccentricity * math.cos(true_anomaly)
-    velocity = eccentricity * math.sin(true_anomaly) * outward + shape * along
-    return np.concatenate([parameter / shape * outward, math.sqrt(mu / parameter) * velocity])
-
-
 def period(state: Array, mu: float = 1.0) -> float:
     """Infinite for an open orbit."""
     alpha = _invariants(state, mu)[2]
@@ -154,7 +133,7 @@ class _Arc:
         )
 
     def end(self) -> Array:
-        return (self.lagrange @ self.start).ravel()
+        return np.ravel(self.lagrange @ self.start)
 
     def transition(self) -> Array:
         """The chain rule: the state sets three invariants, and they set the coefficients."""
@@ -166,7 +145,7 @@ class _Arc:
         invariants_by_state = (mixing @ self.start).reshape(3, 6)
         by_state = (self._coefficient_partials() @ invariants_by_state).reshape(2, 2, 6)
         direct = self.lagrange[:, None, :, None] * _IDENTITY[:, None, :]
-        return (self.start.T @ by_state).reshape(6, 6) + direct.reshape(6, 6)
+        return np.asarray((self.start.T @ by_state).reshape(6, 6) + direct.reshape(6, 6))
 
     def _coefficient_partials(self) -> Array:
         """Of f, g and their rates, by each invariant."""

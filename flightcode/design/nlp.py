@@ -7,7 +7,7 @@ back.
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,17 +60,23 @@ def solve_dense(
     bounds = Bounds(np.broadcast_to(low, start.shape), np.broadcast_to(high, start.shape))
     start = np.clip(start, bounds.lb, bounds.ub)
     first = evaluate(start)
-    seen = {start.tobytes(): first}
+    seen, calls = {start.tobytes(): first}, 0
 
     def at(x: Array) -> Evaluation:
+        nonlocal calls
         key = x.tobytes()
         if key not in seen:
+            calls += 1
             seen.clear()
             try:
                 seen[key] = evaluate(x)
             except ArithmeticError:
                 seen[key] = first._replace(cost=1e20, equalities=first.equalities + 1e10)
         return seen[key]
+
+    def stop_if_stalled(_: Array) -> None:
+        if calls > 2 * iterations:  # each line search is failing, at ten calls a time
+            raise StopIteration
 
     constraints = [
         {"type": kind, "fun": lambda x, i=i: at(x)[i], "jac": lambda x, i=i: at(x)[i + 1]}
@@ -86,11 +92,28 @@ def solve_dense(
             bounds=bounds,
             constraints=constraints,
             method="SLSQP",
+            callback=stop_if_stalled,
             options={"ftol": tolerance, "maxiter": iterations},
         )
     end = at(found.x)
     violation = np.max(np.concatenate([np.abs(end.equalities), -end.inequalities]), initial=0.0)
     return Solution(found.x, end.cost, float(violation), bool(found.success), int(found.nit))
+
+
+def nearest_feasible(
+    evaluate: Callable[[Array], Evaluation],
+    start: Array,
+    low: ArrayLike = -np.inf,
+    high: ArrayLike = np.inf,
+    *,
+    tolerance: float = 1e-13,
+) -> Solution:
+    """The least change to `start` that meets the constraints. The cost is passed over."""
+
+    def distance(x: Array) -> Evaluation:
+        return evaluate(x)._replace(cost=float((x - start) @ (x - start)) / 2, gradient=x - start)
+
+    return solve_dense(distance, start, low, high, tolerance=tolerance, iterations=12)
 
 
 class _Term(NamedTuple):
@@ -193,6 +216,40 @@ class SparseProgram:
             return Solution(x, np.inf, np.inf, False, count)
         misses = np.maximum(self.row_low - values, values - self.row_high) / self.row_scale
         return Solution(x, float(values[0]), float(misses.max(initial=0.0)), optimal, count)
+
+    def nearest_feasible(self, *, tolerance: float = 1e-11) -> Solution:
+        """The least scaled change to the start that meets the rows. For a small program."""
+        free = self.low < self.high
+        origin = np.clip(self.start, self.low, self.high)
+        rows, columns = self.jacobian_pattern()
+        places, shape = rows * origin.size + columns, (self.row_scale.size, origin.size)
+        equal = self.row_low == self.row_high
+        above, below = ~equal & np.isfinite(self.row_low), ~equal & np.isfinite(self.row_high)
+
+        def physical(y: Array) -> Array:
+            x = origin.copy()
+            x[free] += self.scale[free] * y
+            return np.asarray(np.clip(x, self.low, self.high))
+
+        def evaluate(y: Array) -> Evaluation:
+            values, entries = self.evaluate(physical(y))
+            summed = np.bincount(places, entries, shape[0] * shape[1]).reshape(shape)
+            slopes = (summed * self.scale / self.row_scale[:, None])[:, free]
+            over = (values - self.row_low) / self.row_scale
+            under = (self.row_high - values) / self.row_scale
+            return Evaluation(
+                values[0] / self.row_scale[0],
+                slopes[0].copy(),
+                over[equal],
+                slopes[equal],
+                np.concatenate([over[above], under[below]]),
+                np.vstack([slopes[above], -slopes[below]]),
+            )
+
+        low, high = (((bound - origin) / self.scale)[free] for bound in (self.low, self.high))
+        found = nearest_feasible(evaluate, np.zeros(low.size), low, high, tolerance=tolerance)
+        cost = float(self.evaluate(physical(found.x))[0][0])
+        return replace(found, x=physical(found.x), cost=cost)
 
 
 def _pattern(blocks: list[tuple[Indices, Indices]]) -> tuple[Indices, Indices]:

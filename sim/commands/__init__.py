@@ -21,6 +21,9 @@ COMMANDS = {
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",
     "convert": "turn a TCM input file, an OPM or an OEM into a scenario",
     "pil": "plan a return on a flight processor, and report its cost there",
+    "optimize": "find the cheapest plan on the ground, and the onboard plan's excess",
+    "primer": "test an impulsive plan by the primer vector, and say what would lower its cost",
+    "rendezvous": "find the cheapest impulses that join two orbits in a limited time",
     "example": "print a packaged scenario, or list them",
 }
 

@@ -1,0 +1,257 @@
+"""The search over starts, and the closing check on what it finds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import _core
+from ...core_plan import plan_to_core
+from ...errors import InputError, NoSolutionError, blaming
+from ...fields import checked_choice, checked_integer
+from ...plan import Blocker, Plan
+from ...propagation import core_errors
+from ...scenario import Scenario
+from ...targeting import check_burns, check_solvable, target
+from ...trajectory import legs_of
+from ..plan_primer import primer_vector, require_impulses
+from ..primer import Advice, Primer
+from .collocation import solve_by_collocation
+from .draft import ADDED, Draft, DraftBurn, Setting
+from .orbit_bounds import OrbitBounds
+from .shooting import closed, solve_by_shooting
+from .starts import a_lap_away, alike
+from .starts import starts as core_starts
+from .transcription import Attempt
+
+_SOLVERS = {"shooting": solve_by_shooting, "collocation": solve_by_collocation}
+_STARTS = {"shooting": 6, "collocation": 2}
+METHODS = tuple(_SOLVERS)
+
+_WORTH_STARTING = 1.15  # times the best cost so far
+_WORTH_HAVING = 1e-5  # the part of the cost that a further lap or burn must save
+_MOST_LAPS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimum:
+    """The cheapest plan found, and the onboard plan to set beside it.
+
+    `stationary` says that the solver met its test of a local optimum. A plan may fly without that.
+    `closure_m_s` is the largest change to a burn that it took to make the answer fly in one piece.
+    """
+
+    plan: Plan
+    onboard: Plan
+    method: str
+    stationary: bool = False
+    solves: int = 0
+    iterations: int = 0
+    mesh_points: int = 0
+    closure_m_s: float = 0.0
+    primer: Primer | None = None
+
+    @property
+    def excess_m_s(self) -> float | None:
+        """Of the onboard plan, where both meet every target."""
+        both = self.plan.converged and self.onboard.converged
+        return self.onboard.total_dv_m_s - self.plan.total_dv_m_s if both else None
+
+
+def optimize(
+    scenario: Scenario,
+    method: str = "shooting",
+    *,
+    starts: int | None = None,
+    add_burns: bool = False,
+    min_perilune_km: float | None = None,
+    max_period_h: float | None = None,
+    progress: Callable[[], object] = lambda: None,
+) -> Optimum:
+    """Minimise the scenario's total delta-v. Only the closing check calls a result converged.
+
+    `add_burns` adds impulses where the primer vector asks. The two bounds are on each orbit
+    between burns at the Moon; the perilune is an altitude. `progress` is called after each solve.
+    Raises InputError for a scenario that cannot be posed. With no solution, the plan has a blocker.
+    """
+    method = checked_choice("method", method, METHODS)
+    count = checked_integer("starts", _STARTS[method] if starts is None else starts, at_least=1)
+    bounds = OrbitBounds(min_perilune_km, max_period_h)
+    with blaming(scenario.source):
+        if scenario.patch_constraints:
+            raise InputError("has patch_constraints, which the optimisers cannot honour")
+        posed = replace(scenario, patch_points=())
+        check_solvable(posed)
+        if add_burns:
+            require_impulses(scenario, "adding burns")
+    onboard = target(scenario)
+    with core_errors(scenario.source):
+        search = _Search(
+            Setting.of(posed, bounds),
+            Optimum(plan=onboard, onboard=onboard, method=method),
+            progress,
+        )
+        search.explore(count)
+        search.change_laps()
+        if not any(request.engine for request in scenario.burns):
+            search.follow_primer(add_burns)
+        else:
+            search.rouse()
+    return search.result()
+
+
+class _Search:
+    """Keeps the cheapest plan that passes the closing check, but for the delta-v limit.
+
+    That limit is on the cost itself, so it is tested last, and a miss then names the true least.
+    """
+
+    def __init__(self, setting: Setting, blank: Optimum, progress: Callable[[], object]) -> None:
+        self.setting, self.best, self.progress = setting, blank, progress
+        limits = replace(setting.scenario.limits, total_dv_m_s=None)
+        self.scenario = replace(setting.scenario, limits=limits)
+        self.draft: Draft | None = None
+        self.solves = self.iterations = 0
+
+    @property
+    def cost_km_s(self) -> float:
+        return self.draft.total_km_s if self.draft else np.inf
+
+    def explore(self, count: int) -> None:
+        drafts, onboard, setting = core_starts(self.setting), self.best.onboard, self.setting
+        if onboard.converged:
+            own = Draft.of(setting, plan_to_core(setting.scenario, onboard).flight)
+            drafts = sorted(
+                [own, *(d for d in drafts if not alike(d, own))], key=lambda d: d.total_km_s
+            )
+        chosen = drafts[:count]
+        if setting.bounds != OrbitBounds():  # the core knows nothing of them
+            chosen = sorted(drafts, key=self._rank_within_bounds)[:count] + chosen[: count // 2]
+        for draft in chosen:
+            if draft.total_km_s < _WORTH_STARTING * self.cost_km_s:
+                self.try_from(draft.rested())
+        for draft in chosen:  # where the solver fails, a start that flies is still an answer
+            self._keep(Attempt(draft, False, 0.0, 0), _WORTH_HAVING * 10)
+
+    def _rank_within_bounds(self, draft: Draft) -> float:
+        return draft.total_km_s * (1 + 0.1 * self.setting.bounds.overshoot(draft.lunar_orbits))
+
+    def change_laps(self) -> None:
+        for laps in 1, -1:
+            moves = 0
+            while moves < _MOST_LAPS and self.draft:
+                start = a_lap_away(self.setting, self.draft, laps)
+                if not (start and self.try_from(start, _WORTH_HAVING)):
+                    break
+                moves += 1
+            if moves:
+                return
+
+    def rouse(self) -> None:
+        """Finite burns have no primer here to say whether an idle one could help. So try."""
+        if self.draft and any(burn.resting for burn in self.draft.burns):
+            self.try_from(self.draft.roused(), _WORTH_HAVING)
+
+    def follow_primer(self, may_add: bool) -> None:
+        """Lion and Handelsman's rule. A burn that is idle is moved before any is added."""
+        for _ in range(_core.MAX_BURNS):
+            if self.draft is None:
+                return
+            advice = primer_vector(self.scenario, self.best.plan).advice
+            starts = [self._with_burn(self.draft, a, may_add) for a in advice if a.action == "add"]
+            if not any(self.try_from(start, _WORTH_HAVING) for start in starts if start):
+                return
+
+    def _with_burn(self, draft: Draft, advice: Advice, may_add: bool) -> Draft | None:
+        table = self.setting.table
+        legs = legs_of(self.scenario, table, self.best.plan.burns, draft.entry.time_s)
+        leg = next((leg for leg in legs if advice.time <= leg.end_time_s), legs[-1])
+        state = _core.propagate(table, leg.start, advice.time, leg.how).end
+        new = DraftBurn(ADDED, state, 1e-3 * draft.total_km_s, np.array(advice.direction))
+        working = {id(burn) for burn in draft.working_burns}
+        kept = [b for b in draft.burns if id(b) in working or b.request is not ADDED]
+        idle = [b for b in kept if id(b) not in working and _interchangeable(b)]
+        if idle and all(map(_interchangeable, kept)):
+            burns = sorted([new, *(b for b in kept if b is not idle[0])], key=_time)
+            requests = [burn.request for burn in kept]
+            burns = [replace(b, request=r) for b, r in zip(burns, requests, strict=True)]
+        elif may_add and len(kept) < _core.MAX_BURNS:
+            burns = sorted([*kept, new], key=_time)
+        else:
+            return None
+        return replace(draft, burns=tuple(burns))
+
+    def try_from(self, start: Draft, margin: float = 0.0) -> bool:
+        """Whether it led to a better plan."""
+        self.solves += 1
+        try:
+            attempt = _SOLVERS[self.best.method](self.setting, start)
+        except (ArithmeticError, _core.CoreError):
+            return False
+        finally:
+            self.progress()
+        self.iterations += attempt.iterations
+        better = attempt.violation < 1e-2 and self._keep(attempt, margin)
+        rested = attempt.draft.rested()
+        if better and not attempt.optimal and _active(rested) < _active(start):
+            self.try_from(rested)  # a burn that fell idle on the way kept the solver from settling
+        return better
+
+    def _keep(self, attempt: Attempt, margin: float) -> bool:
+        if attempt.optimal and not self.best.stationary:
+            margin -= _WORTH_HAVING
+        bar_km_s = self.cost_km_s * (1 - margin)
+        if attempt.draft.total_km_s >= bar_km_s:
+            return False
+        rested = attempt.draft.rested(1e-6)
+        try:
+            draft = closed(self.setting, rested)
+            plan = check_burns(self.scenario, draft.plan_burns(self.setting))
+        except (ArithmeticError, _core.CoreError, InputError, NoSolutionError):
+            return False
+        if not plan.converged or draft.total_km_s >= bar_km_s:
+            return False
+        if not self.setting.bounds.kept_by(self.scenario, plan):
+            return False
+        changes = [
+            np.linalg.norm(a.size_km_s * a.direction - b.size_km_s * b.direction)
+            for a, b in zip(draft.burns, rested.burns, strict=True)
+        ]
+        self.draft = draft
+        self.best = replace(
+            self.best,
+            plan=plan,
+            stationary=attempt.optimal,
+            mesh_points=attempt.mesh_points,
+            closure_m_s=float(max(changes)) * 1e3,
+        )
+        return True
+
+    def result(self) -> Optimum:
+        scenario, onboard = self.setting.scenario, self.best.onboard
+        found = replace(self.best, solves=self.solves, iterations=self.iterations)
+        if self.draft is None:
+            blocker = onboard.blocker or Blocker(
+                "optimize", "no start led to a plan within the bounds"
+            )
+            none = Plan(
+                status="infeasible", name=scenario.name, epoch=scenario.epoch, blocker=blocker
+            )
+            return replace(found, plan=none)
+        plan = check_burns(scenario, found.plan.burns)
+        if not plan.converged:
+            return replace(found, plan=replace(plan, status="infeasible"))
+        finite = any(burn.finite for burn in plan.burns)
+        return replace(found, plan=plan, primer=None if finite else primer_vector(scenario, plan))
+
+
+def _active(draft: Draft) -> int:
+    return sum(not burn.resting for burn in draft.burns)
+
+
+def _time(burn: DraftBurn) -> float:
+    return burn.ignition.time_s
+
+
+def _interchangeable(burn: DraftBurn) -> bool:
+    return burn.request.time_s is None and burn.request.max_dv_km_s is None

@@ -1,0 +1,297 @@
+"""A return as a nonlinear program: all that shooting and collocation have in common.
+
+The variables are the time and state at each ignition, each cut-off and entry, and for each burn a
+size and a unit vector, which keep the cost linear and smooth down to a burn of nothing. A method
+supplies the constraints that join those nodes.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from ... import _core
+from ..._core import Array, Body, EntryQuantity, State
+from ...constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
+from ...propagation import TIGHTEST
+from ..motion import about, rate_of, time_scale_s
+from ..nlp import Indices, SparseProgram, TermFunction
+from .draft import Draft, DraftBurn, Setting
+from .flight import first_coast, term
+from .orbit_bounds import perilune_and_energy
+
+# Kept from each limit, so that a flight in one piece is inside it too.
+_FLOOR_MARGIN_KM, _TIME_MARGIN_S, _RELATIVE_MARGIN = 2e-3, 0.05, 1e-8
+_GAP_S = 1e-3
+_TABLE_MARGIN_S = 1200.0
+_ANCHORING = 1e-5  # the cost of moving a resting burn by its time scale, as a part of the total
+_STEADYING = 1e-7  # the cost of a large rate of turn, which settles that of a short burn
+
+_ITERATIONS = 40
+_NEAR_START = {
+    "mu_init": 1e-4,
+    "theta_max_fact": 1.0,
+    "bound_push": 1e-5,
+    "bound_frac": 1e-5,
+    "slack_bound_push": 1e-5,
+    "slack_bound_frac": 1e-5,
+    "acceptable_tol": 1e-4,
+    "acceptable_constr_viol_tol": 1e-7,
+    "acceptable_compl_inf_tol": 1e-6,
+    "acceptable_iter": 3,
+}
+
+WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
+_ENTRY_SCALES = {
+    EntryQuantity.ALTITUDE: 1000.0,
+    EntryQuantity.RADIUS: 1000.0,
+    EntryQuantity.TIME: HOUR_S,
+}
+
+
+@dataclass(frozen=True)
+class Node:
+    """Seven variables: a time, then a state about a centre that does not change."""
+
+    columns: Indices
+    guess: State
+
+    @property
+    def center(self) -> Body:
+        return self.guess.center
+
+    def state(self, values: Array) -> State:
+        return State.of(values[0], self.center, values[1:7])
+
+
+@dataclass(frozen=True)
+class BurnVariables:
+    guess: DraftBurn
+    ignition: Node
+    cutoff: Node
+    size: Indices
+    direction: Indices
+    rate: Indices  # these two are empty for an impulse
+    log_mass: Indices  # at ignition, over the mass at the start
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Where one solve stopped. `violation` is that of the worst constraint, in its own scale."""
+
+    draft: Draft
+    optimal: bool
+    violation: float
+    iterations: int
+    mesh_points: int = 0
+
+
+def state_scales(state: State) -> Array:
+    radius = float(np.linalg.norm(state.position_km))
+    return np.repeat([radius, radius / time_scale_s(state)], 3)
+
+
+class Transcription(ABC):
+    def __init__(self, setting: Setting, draft: Draft) -> None:
+        self.setting, self.table = setting, setting.table
+        self.speed = max(draft.total_km_s, 0.01)
+        self.program = SparseProgram(0.1 * self.speed)
+        self.floor_km = setting.problem.limits.lunar_altitude_km + _FLOOR_MARGIN_KM
+        self.burns: list[BurnVariables] = []
+        for burn, mass_kg in zip(draft.burns, draft.masses_kg(setting), strict=True):
+            self.burns.append(self._add_burn(burn, mass_kg))
+        self.entry = self._add_entry(about(self.table, draft.entry, "earth"))
+        self._add_first_coast(self.burns[0].ignition)
+        self._add_propellant_limit()
+        arrivals = [burn.ignition for burn in self.burns[1:]] + [self.entry]
+        for burn, arrival in zip(self.burns, arrivals, strict=True):
+            spacing_s = 0.0 if arrival is self.entry else setting.problem.limits.burn_spacing_s
+            times = np.array([burn.cutoff.columns[0], arrival.columns[0]])
+            self.program.add_linear(
+                self.program.rows(1e3, spacing_s + _GAP_S, np.inf), times, [-1, 1]
+            )
+            if burn.guess.request.finite:
+                self.join_burn(burn)
+            self.join_coast(burn.cutoff, arrival)
+        for burn, later in pairwise(self.burns):
+            if burn.cutoff.center == later.ignition.center == "moon":
+                self._add_orbit_bounds(burn.cutoff)
+
+    @abstractmethod
+    def join_coast(self, start: Node, end: Node) -> None:
+        """Add the constraints that make a coast above the lunar floor of two nodes."""
+
+    @abstractmethod
+    def join_burn(self, burn: BurnVariables) -> None:
+        """The same from a finite burn's ignition to its cut-off."""
+
+    def solve(self) -> tuple[Attempt, Array]:
+        """By IPOPT, from a barrier low enough to stay in the start's family of paths."""
+        found = self.program.solve(tolerance=1e-7, iterations=_ITERATIONS, **_NEAR_START)
+        return Attempt(
+            self.draft(found.x), found.optimal, found.violation, found.iterations
+        ), found.x
+
+    def draft(self, x: Array) -> Draft:
+        burns = [
+            replace(
+                burn.guess,
+                ignition=burn.ignition.state(x[burn.ignition.columns]),
+                size_km_s=float(x[burn.size][0]),
+                direction=x[burn.direction] / np.linalg.norm(x[burn.direction]),
+                rate_1_s=x[burn.rate] if burn.rate.size else np.zeros(3),
+            )
+            for burn in self.burns
+        ]
+        return Draft(tuple(burns), self.entry.state(x[self.entry.columns]))
+
+    def _add_node(self, guess: State, low_s: float, high_s: float) -> Node:
+        scale_s = time_scale_s(guess) if guess.center == "moon" else 3 * HOUR_S
+        time = self.program.variables(np.clip(guess.time_s, low_s, high_s), scale_s, low_s, high_s)
+        return Node(np.r_[time, self.program.variables(guess.vector, state_scales(guess))], guess)
+
+    def _open_span(self, burn: DraftBurn, duration_s: float) -> tuple[float, float]:
+        """The stretch between no-burn windows that is nearest to the guess."""
+        problem = self.setting.problem
+        first_s = problem.limits.earliest_ignition_s
+        opens = problem.state.time_s if first_s is None else max(first_s, problem.state.time_s)
+        spans = []
+        for window in problem.limits.no_burn_windows:
+            spans.append((opens, window.start_s - _GAP_S * burn.request.finite))
+            opens = max(opens, window.end_s)
+        spans.append((opens, max(opens, self.table.end_s - _TABLE_MARGIN_S)))
+        time_s = burn.ignition.time_s if burn.request.time_s is None else burn.request.time_s
+        return min(
+            (span for span in spans if span[0] <= span[1]),
+            key=lambda span: max(span[0] - time_s, time_s + duration_s - span[1], 0.0),
+        )
+
+    def _add_burn(self, burn: DraftBurn, mass_kg: float) -> BurnVariables:
+        program, request = self.program, burn.request
+        duration_s = burn.duration_s(mass_kg)
+        span, set_s = self._open_span(burn, duration_s), request.time_s
+        ignition = self._add_node(burn.ignition, *(span if set_s is None else (set_s, set_s)))
+        most = (request.max_dv_km_s or np.inf) * (1 - _RELATIVE_MARGIN)
+        if burn.resting:
+            size = program.variables(0.0, 1.0, 0.0, 0.0)
+            direction = program.variables(burn.direction, 1.0, burn.direction, burn.direction)
+            time = ignition.columns[:1]
+            weight = _ANCHORING * self.speed / float(program.scale[time[0]]) ** 2
+            program.add_term(program.COST, time, squared(weight, float(program.start[time[0]])))
+        else:
+            size = program.variables(min(burn.size_km_s, most), self.speed, 0.0, most)
+            direction = program.variables(burn.direction, 1.0)
+            program.add_linear(program.COST, size, 1.0)
+            program.add_term(program.rows(2.0, 1.0, 1.0), direction, squared(1.0))
+        if not request.finite:
+            none = np.empty(0, np.intp)
+            cutoff = self._add_impulse(burn, ignition, np.r_[size, direction])
+            return BurnVariables(burn, ignition, cutoff, size, direction, none, none)
+
+        how = replace(TIGHTEST, thrust=burn.thrust(mass_kg, duration_s))
+        end = _core.propagate(self.table, burn.ignition, burn.ignition.time_s + duration_s, how).end
+        cutoff = self._add_node(about(self.table, end, ignition.center), *span)
+        turn, steer = 1 / max(duration_s, 1000.0), self.setting.scenario.solver.steer
+        most = 3 * turn if steer and not burn.resting else 0.0
+        rate = program.variables(np.clip(burn.rate_1_s, -most, most), turn, -most, most)
+        program.add_term(program.COST, rate, squared(_STEADYING * self.speed / turn**2))
+        log_mass = program.variables(math.log(mass_kg / self.setting.problem.mass_kg), 1.0)
+        sizes, drains = self._drains()
+        program.add_linear(program.rows(1.0), np.r_[log_mass, sizes], [1.0, *drains])
+        variables = BurnVariables(burn, ignition, cutoff, size, direction, rate, log_mass)
+        self._add_rocket_equation(variables)
+        return variables
+
+    def _drains(self) -> tuple[Indices, list[float]]:
+        """The sizes of the burns so far, and the fall in the log of the mass for each km/s."""
+        sizes = np.array([burn.size[0] for burn in self.burns], np.intp)
+        return sizes, [1 / burn.guess.exhaust_km_s for burn in self.burns]
+
+    def _add_impulse(self, burn: DraftBurn, ignition: Node, kick: Indices) -> Node:
+        """The node after it shares its time and position."""
+        program, before = self.program, burn.ignition
+        velocity = before.velocity_km_s + burn.size_km_s * burn.direction
+        guess = State.of(before.time_s, before.center, [*before.position_km, *velocity])
+        after = program.variables(velocity, state_scales(guess)[3:])
+        rows = program.rows(state_scales(guess)[3:])
+        program.add_linear(rows, np.r_[ignition.columns[4:], after], np.c_[np.eye(3), -np.eye(3)])
+        program.add_term(rows, kick, term(lambda x: (x[0] * x[1:], np.c_[x[1:], x[0] * np.eye(3)])))
+        return Node(np.r_[ignition.columns[:4], after], guess)
+
+    def _add_rocket_equation(self, burn: BurnVariables) -> None:
+        exhaust = burn.guess.exhaust_km_s
+        whole_s = self.setting.problem.mass_kg * exhaust * 1e3 / burn.guess.request.engine.thrust_n
+
+        def duration(x: Array) -> tuple[Array, Array]:
+            before_s = whole_s * math.exp(x[1])
+            value = -before_s * math.expm1(-x[0] / exhaust)
+            return np.array([value]), np.array([[(before_s - value) / exhaust, value]])
+
+        row = self.program.rows(whole_s * self.speed / exhaust)
+        self.program.add_term(row, np.r_[burn.size, burn.log_mass], term(duration))
+        self.program.add_linear(
+            row, np.r_[burn.ignition.columns[0], burn.cutoff.columns[0]], [1, -1]
+        )
+
+    def _add_propellant_limit(self) -> None:
+        problem, (sizes, drains) = self.setting.problem, self._drains()
+        if problem.limits.propellant_kg is not None and any(drains):
+            most = -math.log1p(-problem.limits.propellant_kg / problem.mass_kg)
+            row = self.program.rows(1.0, -np.inf, most * (1 - _RELATIVE_MARGIN))
+            self.program.add_linear(row, sizes, drains)
+
+    def _add_first_coast(self, ignition: Node) -> None:
+        def coasted(x: Array) -> tuple[Array, Array]:
+            state = first_coast(self.setting, x[0], ignition.center)
+            return state.vector, rate_of(self.table, state)[:, None]
+
+        rows = self.program.rows(state_scales(ignition.guess))
+        self.program.add_term(rows, ignition.columns[:1], term(coasted))
+        self.program.add_linear(rows, ignition.columns[1:], -np.eye(6))
+
+    def _add_entry(self, guess: State) -> Node:
+        problem = self.setting.problem
+        latest_s = min(problem.limits.latest_entry_s or np.inf, self.table.end_s - _TABLE_MARGIN_S)
+        low_s, high_s = problem.entry.target[EntryQuantity.TIME] or (problem.state.time_s, np.inf)
+        high_s = min(high_s, latest_s - _TIME_MARGIN_S)
+        node = self._add_node(guess, min(low_s, high_s), high_s)
+        ranges = {
+            quantity: target
+            for quantity, target in zip(EntryQuantity, problem.entry.target, strict=True)
+            if target and quantity != EntryQuantity.TIME
+        }
+        asked, (low, high) = list(ranges), np.array(list(ranges.values())).T
+        middle, wraps = (low + high) / 2, np.isin(asked, WRAPPING)
+
+        def measured(x: Array) -> tuple[Array, Array]:
+            found = _core.measure_entry(self.table, node.state(x), problem.entry.earth_relative)
+            off = found.value[asked] - middle
+            off[wraps] = (off[wraps] + math.pi) % math.tau - math.pi
+            return off, np.roll(found.partials[asked], 1, axis=1)
+
+        scales = [_ENTRY_SCALES.get(quantity, 1.0) for quantity in asked]
+        rows = self.program.rows(scales, (low - high) / 2, (high - low) / 2)
+        self.program.add_term(rows, node.columns, term(measured))
+        return node
+
+    def _add_orbit_bounds(self, cutoff: Node) -> None:
+        bounds, mu = self.setting.bounds, MU_KM3_S2["moon"]
+        if bounds.min_perilune_km is None and bounds.max_period_h is None:
+            return
+        lowest, most = -np.inf, np.inf
+        if bounds.min_perilune_km is not None:
+            lowest = MOON_RADIUS_KM + bounds.min_perilune_km + _FLOOR_MARGIN_KM
+        if bounds.max_period_h is not None:
+            most = -((math.tau * mu / (bounds.max_period_h * HOUR_S - 1.0)) ** (2 / 3)) / 2
+        rows = self.program.rows([MOON_RADIUS_KM, 1.0], [lowest, -np.inf], [np.inf, most])
+        self.program.add_term(rows, cutoff.columns[1:], term(perilune_and_energy))
+
+
+def squared(weight: float, origin: float = 0.0) -> TermFunction:
+    def function(x: Array) -> tuple[Array, Array]:
+        off = x - origin
+        return weight * (off * off).sum(axis=1, keepdims=True), 2 * weight * off[:, None, :]
+
+    return function

@@ -1,0 +1,87 @@
+"""`flightcode optimize`: the cheapest plan that the ground can find."""
+
+import argparse
+from typing import Any
+
+from tqdm import tqdm
+
+from flightcode import load_scenario, save_plan
+from flightcode.design.optimize import METHODS, Optimum, optimize
+from flightcode.plan_text import verdict
+from flightcode.text import printable
+
+from . import add_json_flag, add_plot_flag, add_real_earth_flag, output_path, positive_integer
+from .target import report_plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_json_flag(parser)
+    add_plot_flag(parser, "the path")
+    add_real_earth_flag(parser)
+    parser.add_argument("--method", choices=METHODS, default="shooting")
+    parser.add_argument(
+        "--starts", type=positive_integer, metavar="N", help="the most unlike starts to solve from"
+    )
+    parser.add_argument(
+        "--add-burns", action="store_true", help="add impulses where the primer vector asks"
+    )
+    bounds = parser.add_argument_group("bounds on each orbit between two burns at the Moon")
+    bounds.add_argument("--min-perilune-km", type=float, metavar="KM", help="an altitude")
+    bounds.add_argument("--max-period-h", type=float, metavar="H")
+    parser.add_argument("--save", type=output_path, metavar="PLAN", help="write the plan as JSON")
+
+
+def run(args: argparse.Namespace) -> int:
+    scenario = load_scenario(args.scenario, real_earth=args.real_earth)
+    with tqdm(unit=" solves", disable=None, leave=False) as bar:
+        found = optimize(
+            scenario,
+            args.method,
+            starts=args.starts,
+            add_burns=args.add_burns,
+            min_perilune_km=args.min_perilune_km,
+            max_period_h=args.max_period_h,
+            progress=bar.update,
+        )
+    if args.save:
+        save_plan(found.plan, args.save)
+    if args.plot:
+        from ..plots.plan import plot_plan
+
+        plot_plan(scenario, found.plan, args.plot)
+    status = report_plan(found.plan, args.json, **_extra_keys(found))
+    if not args.json:
+        print(f"\n{_summary(found)}")
+    return status
+
+
+def _extra_keys(found: Optimum) -> dict[str, Any]:
+    onboard: dict[str, Any] = {"status": found.onboard.status}
+    if found.onboard.flies:
+        onboard["total_dv_m_s"] = found.onboard.total_dv_m_s
+    if found.excess_m_s is not None:
+        onboard |= {"excess_m_s": found.excess_m_s, "excess_percent": _percent(found)}
+    names = "method", "stationary", "solves", "iterations", "mesh_points", "closure_m_s"
+    keys = {"onboard": onboard, "optimizer": {name: getattr(found, name) for name in names}}
+    return keys | ({"primer": found.primer.to_json("time_s")} if found.primer else {})
+
+
+def _percent(found: Optimum) -> float:
+    """Of at least 1 mm/s, so that a plan of no delta-v has a figure too."""
+    return 100 * (found.excess_m_s or 0.0) / max(found.plan.total_dv_m_s, 1e-3)
+
+
+def _summary(found: Optimum) -> str:
+    onboard = printable(verdict(found.onboard))
+    if found.excess_m_s is not None:
+        excess = f"{found.excess_m_s:+z.3f} m/s ({_percent(found):+z.3f}%)"
+        onboard = f"{found.onboard.total_dv_m_s:,.3f} m/s, {excess} on this plan"
+    mesh = f", {found.mesh_points} mesh points" if found.mesh_points else ""
+    work = f"{found.method}: {found.solves} solves, {found.iterations} iterations{mesh}"
+    lines = [f"onboard plan: {onboard}", work]
+    if found.plan.converged and not found.stationary:
+        lines.append("this plan flies, but the solver stopped short of a local optimum")
+    if found.primer:
+        lines += ["", found.primer.describe("s", "m/s")]
+    return "\n".join(lines)
