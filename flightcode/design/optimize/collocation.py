@@ -48,13 +48,13 @@ class _Leg:
     mesh: Array
     centers: list[Body]
     states: Indices  # (intervals, points, 6)
-    burn: int | None
+    burn: BurnVariables | None
 
 
 class Collocation(Transcription):
     def __init__(self, setting: Setting, draft: Draft, meshes: Sequence[Array] = ()) -> None:
         """`meshes` has one for each leg, in order of time. Without them a first is chosen."""
-        self._meshes, self._start = meshes, draft
+        self._meshes = meshes
         self.legs: list[_Leg] = []
         super().__init__(setting, draft)
 
@@ -62,18 +62,17 @@ class Collocation(Transcription):
         self._add_leg(start, end, None)
 
     def join_burn(self, burn: BurnVariables) -> None:
-        place = next(i for i, each in enumerate(self.burns) if each is burn)
-        self._add_leg(burn.ignition, burn.cutoff, place)
+        self._add_leg(burn.ignition, burn.cutoff, burn)
 
     def refined(self, x: Array) -> list[Array] | None:
         """Finer meshes where the solution `x` needs them, or None where it needs none."""
-        draft, meshes = self.draft(x), []
+        meshes = []
         for leg in self.legs:
             (first_s, last_s), added = x[leg.times], []
             times_s = first_s + leg.mesh * (last_s - first_s)
             for i, center in enumerate(leg.centers):
                 start, end = State.of(times_s[i], center, x[leg.states[i, 0]]), x[leg.states[i, -1]]
-                how = self._how(draft, leg.burn, times_s[i] - first_s)
+                how = self._how(x, leg.burn, times_s[i] - first_s)
                 arc = _core.propagate(self.table, start, times_s[i + 1], how)
                 error = (about(self.table, arc.end, center).vector - end) / state_scales(start)
                 sag_km = self.floor_km - (arc.lowest_lunar_altitude_km or np.inf)
@@ -85,11 +84,14 @@ class Collocation(Transcription):
         grew = any(new.size > leg.mesh.size for new, leg in zip(meshes, self.legs, strict=True))
         return meshes if grew else None
 
-    def _how(self, draft: Draft, place: int | None, elapsed_s: float = 0.0) -> _core.Propagation:
+    def _how(
+        self, x: Array, variables: BurnVariables | None, elapsed_s: float = 0.0
+    ) -> _core.Propagation:
         """For a coast, or for a burn from some time after its ignition."""
-        if place is None:
+        if variables is None:
             return TIGHTEST
-        burn, mass_kg = draft.burns[place], draft.masses_kg(self.setting)[place]
+        burn = variables.at(x)
+        mass_kg = self.setting.problem.mass_kg * float(np.exp(x[variables.log_mass[0]]))
         thrust = burn.thrust(mass_kg, burn.duration_s(mass_kg))
         direction = tuple((thrust.direction + burn.rate_1_s * elapsed_s).tolist())
         mass_kg -= thrust.thrust_n / (burn.exhaust_km_s * 1e3) * elapsed_s
@@ -109,27 +111,29 @@ class Collocation(Transcription):
                 fractions.append((state.time_s - start.time_s) / span_s)
         return np.unique(fractions)
 
-    def _first_values(self, start: State, end: State, times_s: Array, burn: int | None) -> Array:
+    def _first_values(
+        self, start: State, end: State, times_s: Array, burn: BurnVariables | None
+    ) -> Array:
         """Geocentric states. A coast's second half is flown back from its end."""
         flat, table = times_s.ravel(), self.table
         order = np.argsort(flat * np.sign(end.time_s - start.time_s), kind="stable")
         cut = flat.size if burn is not None else flat.size // 2
         early, late, values = order[:cut], order[cut:][::-1], np.empty((flat.size, 6))
         values[early] = _core.sample(
-            table, start, flat[early], "earth", self._how(self._start, burn)
+            table, start, flat[early], "earth", self._how(self.program.start, burn)
         )
         values[late] = _core.sample(table, end, flat[late], "earth", TIGHTEST)
         return values.reshape(*times_s.shape, 6)
 
-    def _add_leg(self, start: Node, end: Node, burn: int | None) -> None:
+    def _add_leg(self, start: Node, end: Node, burn: BurnVariables | None) -> None:
         program, first, last = self.program, start.guess, end.guess
         if self._meshes:
             mesh = self._meshes[len(self.legs)]
         else:
             mesh = self._first_mesh(first, last) if burn is None else np.array([0.0, 1.0])
         fractions = mesh[:-1, None] + np.diff(mesh)[:, None] * _POINTS
-        ends_s = sorted((first.time_s, last.time_s))
-        times_s = np.clip(first.time_s + fractions * (last.time_s - first.time_s), *ends_s)
+        low_s, high_s = sorted((first.time_s, last.time_s))
+        times_s = np.clip(first.time_s + fractions * (last.time_s - first.time_s), low_s, high_s)
         values = self._first_values(first, last, times_s, burn)
         centers = [self._localise(*interval) for interval in zip(times_s, values, strict=True)]
         scales = np.array(
@@ -195,8 +199,7 @@ class Collocation(Transcription):
         gravity = _gravity(self.table, fractions, centers)
         program.add_term(rows[:, :3], np.c_[times, states[:, 3:]], _stepped(_velocity, widths))
         program.add_term(rows[:, 3:], np.c_[times, states[:, :3]], _stepped(gravity, widths))
-        if leg.burn is not None:
-            burn = self.burns[leg.burn]
+        if burn := leg.burn:
             law = np.tile(np.r_[leg.times, burn.direction, burn.rate, burn.log_mass], (count, 1))
             thrust = _thrust(burn, self.setting.problem.mass_kg, fractions)
             program.add_term(rows[:, 3:], law, _stepped(thrust, widths))
@@ -277,14 +280,16 @@ def _thrust(burn: BurnVariables, first_mass_kg: float, fractions: Array) -> Term
     return function
 
 
-def solve_by_collocation(setting: Setting, start: Draft) -> Attempt:
+def solve_by_collocation(setting: Setting, start: Draft, to_beat_km_s: float) -> Attempt:
+    """A path that is dearer than `to_beat_km_s` on a coarse mesh is not refined."""
     meshes: Sequence[Array] = ()
     iterations = 0
     for _ in range(_REFINEMENTS + 1):
         posed = Collocation(setting, start, meshes)
         attempt, x = posed.solve()
         iterations += attempt.iterations
-        start, meshes = attempt.draft, (attempt.violation < 1e-4 and posed.refined(x)) or ()
+        promising = attempt.violation < 1e-4 and attempt.draft.total_km_s < to_beat_km_s
+        start, meshes = attempt.draft, (promising and posed.refined(x)) or ()
         if not meshes:
             break
     points = sum(len(leg.centers) for leg in posed.legs) * _DEGREE

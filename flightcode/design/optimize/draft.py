@@ -32,6 +32,12 @@ class Setting:
     def of(cls, scenario: Scenario, bounds: OrbitBounds) -> Self:
         return cls(scenario, table_for(scenario), core_problem(scenario), bounds, [scenario.state])
 
+    @property
+    def earliest_s(self) -> float:
+        """Of any ignition."""
+        limit_s, first_s = self.problem.limits.earliest_ignition_s, self.problem.state.time_s
+        return first_s if limit_s is None else max(limit_s, first_s)
+
 
 @dataclass(frozen=True)
 class DraftBurn:
@@ -42,7 +48,12 @@ class DraftBurn:
     size_km_s: float
     direction: Array
     rate_1_s: Array = field(default_factory=lambda: np.zeros(3))
-    resting: bool = False  # held at nothing: its time and direction would be free to wander
+    resting: bool = False  # held at nothing
+
+    @property
+    def left_out(self) -> bool:
+        """Of the program, where nothing would settle its time."""
+        return self.resting and self.request.time_s is None
 
     @property
     def exhaust_km_s(self) -> float:
@@ -98,7 +109,7 @@ class Draft:
         """The state after each burn at the Moon that another follows, as if by impulses."""
         return [
             burn.ignition.vector + np.r_[0, 0, 0, burn.size_km_s * burn.direction]
-            for burn, later in pairwise(self.burns)
+            for burn, later in pairwise(self.working_burns)
             if burn.ignition.center == later.ignition.center == "moon"
         ]
 

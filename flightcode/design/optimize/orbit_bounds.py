@@ -31,7 +31,7 @@ class OrbitBounds(Checked):
     def kept_by(self, scenario: Scenario, plan: Plan) -> bool:
         cutoffs_s = [
             burn.time_s + burn.duration_s
-            for burn, later in pairwise(plan.burns)
+            for burn, later in pairwise(burn for burn in plan.burns if burn.dv_m_s)
             if burn.ignition.center == later.ignition.center == "moon"
         ]
         return not self.overshoot(sample_plan(scenario, plan, cutoffs_s, "moon"))

@@ -24,7 +24,10 @@ from .starts import a_lap_away, alike
 from .starts import starts as core_starts
 from .transcription import Attempt
 
-_SOLVERS = {"shooting": solve_by_shooting, "collocation": solve_by_collocation}
+_SOLVERS: dict[str, Callable[[Setting, Draft, float], Attempt]] = {
+    "shooting": solve_by_shooting,
+    "collocation": solve_by_collocation,
+}
 _STARTS = {"shooting": 6, "collocation": 2}
 METHODS = tuple(_SOLVERS)
 
@@ -185,7 +188,7 @@ class _Search:
         """Whether it led to a better plan."""
         self.solves += 1
         try:
-            attempt = _SOLVERS[self.best.method](self.setting, start)
+            attempt = _SOLVERS[self.best.method](self.setting, start, self.cost_km_s)
         except (ArithmeticError, _core.CoreError):
             return False
         finally:

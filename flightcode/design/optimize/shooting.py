@@ -64,7 +64,7 @@ class Shooting(Transcription):
         return self.program.rows(MOON_RADIUS_KM, self.floor_km, np.inf)
 
 
-def solve_by_shooting(setting: Setting, start: Draft) -> Attempt:
+def solve_by_shooting(setting: Setting, start: Draft, _to_beat_km_s: float) -> Attempt:
     return Shooting(setting, start, 1e-11).solve()[0]
 
 

@@ -6,8 +6,6 @@ Waiting longer, or entering sooner, puts the core in families that it would rank
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from ... import _core
 from ...constants import HOUR_S, MU_KM3_S2
 from ...problem import core_settings
@@ -54,7 +52,7 @@ def starts(setting: Setting) -> list[Draft]:
 def _varied(setting: Setting) -> Iterator[_core.Problem]:
     problem = setting.problem
     limits = replace(problem.limits, total_dv_km_s=None)
-    first_s = max(problem.state.time_s, limits.earliest_ignition_s or -np.inf)
+    first_s = setting.earliest_s
     span_s = (limits.latest_entry_s or setting.table.end_s) - first_s
     for wait in _WAITS if problem.burns[0].time_s is None else _WAITS[:1]:
         yield replace(problem, limits=replace(limits, earliest_ignition_s=first_s + wait * span_s))
@@ -82,19 +80,11 @@ def alike(one: Draft, other: Draft) -> bool:
 def a_lap_away(setting: Setting, draft: Draft, laps: int) -> Draft | None:
     """With the first burn a revolution later or sooner, which no small step would find."""
     state, working = setting.problem.state, draft.working_burns
-    shift_s = laps * kepler.period(state.vector, MU_KM3_S2[state.center])
-    if not working or not np.isfinite(shift_s):
+    if not working or working[0].request.time_s is not None:
         return None
-    earliest_s = max(state.time_s, setting.problem.limits.earliest_ignition_s or -np.inf)
-    next_s = (working[1].ignition if working[1:] else draft.entry).time_s
-    if not earliest_s <= working[0].ignition.time_s + shift_s < next_s:
+    first, next_s = working[0], (working[1].ignition if working[1:] else draft.entry).time_s
+    time_s = first.ignition.time_s + laps * kepler.period(state.vector, MU_KM3_S2[state.center])
+    if not setting.earliest_s <= time_s < next_s:
         return None
-    burns = []
-    for burn in draft.burns:  # the idle burns about it go too
-        time_s = burn.ignition.time_s
-        if time_s < next_s:
-            if burn.request.time_s is not None:
-                return None
-            time_s = min(max(time_s + shift_s, earliest_s), next_s)
-        burns.append(replace(burn, ignition=replace(burn.ignition, time_s=time_s)))
-    return replace(draft, burns=tuple(burns))
+    moved = replace(first, ignition=replace(first.ignition, time_s=time_s))
+    return replace(draft, burns=tuple(moved if b is first else b for b in draft.burns)).rested()

@@ -8,7 +8,6 @@ supplies the constraints that join those nodes.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -26,7 +25,6 @@ from .orbit_bounds import perilune_and_energy
 _FLOOR_MARGIN_KM, _TIME_MARGIN_S, _RELATIVE_MARGIN = 2e-3, 0.05, 1e-8
 _GAP_S = 1e-3
 _TABLE_MARGIN_S = 1200.0
-_ANCHORING = 1e-5  # the cost of moving a resting burn by its time scale, as a part of the total
 _STEADYING = 1e-7  # the cost of a large rate of turn, which settles that of a short burn
 
 _ITERATIONS = 40
@@ -76,6 +74,15 @@ class BurnVariables:
     rate: Indices  # these two are empty for an impulse
     log_mass: Indices  # at ignition, over the mass at the start
 
+    def at(self, x: Array) -> DraftBurn:
+        return replace(
+            self.guess,
+            ignition=self.ignition.state(x[self.ignition.columns]),
+            size_km_s=float(x[self.size][0]),
+            direction=x[self.direction] / np.linalg.norm(x[self.direction]),
+            rate_1_s=x[self.rate] if self.rate.size else np.zeros(3),
+        )
+
 
 @dataclass(frozen=True)
 class Attempt:
@@ -99,24 +106,26 @@ class Transcription(ABC):
         self.speed = max(draft.total_km_s, 0.01)
         self.program = SparseProgram(0.1 * self.speed)
         self.floor_km = setting.problem.limits.lunar_altitude_km + _FLOOR_MARGIN_KM
+        self._start = draft
         self.burns: list[BurnVariables] = []
-        for burn, mass_kg in zip(draft.burns, draft.masses_kg(setting), strict=True):
-            self.burns.append(self._add_burn(burn, mass_kg))
+        room_s = [0.0]  # that must pass before each burn, and before entry
+        for guess, mass_kg in zip(draft.burns, draft.masses_kg(setting), strict=True):
+            if not guess.left_out:
+                self.burns.append(self._add_burn(guess, mass_kg, room_s[0]))
+                room_s.append(0.0)
+            room_s[-1] += setting.problem.limits.burn_spacing_s + _GAP_S
+        room_s[-1] -= setting.problem.limits.burn_spacing_s
         self.entry = self._add_entry(about(self.table, draft.entry, "earth"))
         self._add_first_coast(self.burns[0].ignition)
         self._add_propellant_limit()
         arrivals = [burn.ignition for burn in self.burns[1:]] + [self.entry]
-        for burn, arrival in zip(self.burns, arrivals, strict=True):
-            spacing_s = 0.0 if arrival is self.entry else setting.problem.limits.burn_spacing_s
+        for burn, arrival, least_s in zip(self.burns, arrivals, room_s[1:], strict=True):
             times = np.array([burn.cutoff.columns[0], arrival.columns[0]])
-            self.program.add_linear(
-                self.program.rows(1e3, spacing_s + _GAP_S, np.inf), times, [-1, 1]
-            )
+            self.program.add_linear(self.program.rows(1e3, least_s, np.inf), times, [-1, 1])
             if burn.guess.request.finite:
                 self.join_burn(burn)
             self.join_coast(burn.cutoff, arrival)
-        for burn, later in pairwise(self.burns):
-            if burn.cutoff.center == later.ignition.center == "moon":
+            if burn.cutoff.center == arrival.center == "moon":
                 self._add_orbit_bounds(burn.cutoff)
 
     @abstractmethod
@@ -135,51 +144,55 @@ class Transcription(ABC):
         ), found.x
 
     def draft(self, x: Array) -> Draft:
-        burns = [
-            replace(
-                burn.guess,
-                ignition=burn.ignition.state(x[burn.ignition.columns]),
-                size_km_s=float(x[burn.size][0]),
-                direction=x[burn.direction] / np.linalg.norm(x[burn.direction]),
-                rate_1_s=x[burn.rate] if burn.rate.size else np.zeros(3),
-            )
-            for burn in self.burns
-        ]
+        """A burn that was left out goes back in as soon as it may."""
+        burns, posed = [], iter(self.burns)
+        cutoff: State | None = None
+        for guess in self._start.burns:
+            if guess.left_out:
+                cutoff = self._next_opening(cutoff)
+                burns.append(replace(guess, ignition=cutoff))
+                continue
+            burn = next(posed)
+            cutoff = burn.cutoff.state(x[burn.cutoff.columns])
+            burns.append(burn.at(x))
         return Draft(tuple(burns), self.entry.state(x[self.entry.columns]))
+
+    def _next_opening(self, cutoff: State | None) -> State:
+        spacing_s = self.setting.problem.limits.burn_spacing_s
+        after_s = -np.inf if cutoff is None else cutoff.time_s + spacing_s + _GAP_S / 2
+        opens = [max(after_s, low) for low, high in self._open_spans() if high >= after_s]
+        start = cutoff or self.setting.problem.state
+        return _core.propagate(self.table, start, min(opens, default=after_s), TIGHTEST).end
 
     def _add_node(self, guess: State, low_s: float, high_s: float) -> Node:
         scale_s = time_scale_s(guess) if guess.center == "moon" else 3 * HOUR_S
         time = self.program.variables(np.clip(guess.time_s, low_s, high_s), scale_s, low_s, high_s)
         return Node(np.r_[time, self.program.variables(guess.vector, state_scales(guess))], guess)
 
-    def _open_span(self, burn: DraftBurn, duration_s: float) -> tuple[float, float]:
-        """The stretch between no-burn windows that is nearest to the guess."""
-        problem = self.setting.problem
-        first_s = problem.limits.earliest_ignition_s
-        opens = problem.state.time_s if first_s is None else max(first_s, problem.state.time_s)
-        spans = []
+    def _open_spans(self, wait_s: float = 0.0) -> list[tuple[float, float]]:
+        """The stretches between no-burn windows."""
+        problem, spans = self.setting.problem, []
+        opens = self.setting.earliest_s + wait_s
         for window in problem.limits.no_burn_windows:
-            spans.append((opens, window.start_s - _GAP_S * burn.request.finite))
+            spans.append((opens, window.start_s))
             opens = max(opens, window.end_s)
         spans.append((opens, max(opens, self.table.end_s - _TABLE_MARGIN_S)))
-        time_s = burn.ignition.time_s if burn.request.time_s is None else burn.request.time_s
-        return min(
-            (span for span in spans if span[0] <= span[1]),
+        return [(low, high) for low, high in spans if low <= high]
+
+    def _add_burn(self, burn: DraftBurn, mass_kg: float, wait_s: float) -> BurnVariables:
+        program, request = self.program, burn.request
+        duration_s, set_s = burn.duration_s(mass_kg), request.time_s
+        time_s = burn.ignition.time_s if set_s is None else set_s
+        opens, closes = min(
+            self._open_spans(wait_s),
             key=lambda span: max(span[0] - time_s, time_s + duration_s - span[1], 0.0),
         )
-
-    def _add_burn(self, burn: DraftBurn, mass_kg: float) -> BurnVariables:
-        program, request = self.program, burn.request
-        duration_s = burn.duration_s(mass_kg)
-        span, set_s = self._open_span(burn, duration_s), request.time_s
+        span = opens, max(opens, closes - _GAP_S)
         ignition = self._add_node(burn.ignition, *(span if set_s is None else (set_s, set_s)))
         most = (request.max_dv_km_s or np.inf) * (1 - _RELATIVE_MARGIN)
         if burn.resting:
             size = program.variables(0.0, 1.0, 0.0, 0.0)
             direction = program.variables(burn.direction, 1.0, burn.direction, burn.direction)
-            time = ignition.columns[:1]
-            weight = _ANCHORING * self.speed / float(program.scale[time[0]]) ** 2
-            program.add_term(program.COST, time, squared(weight, float(program.start[time[0]])))
         else:
             size = program.variables(min(burn.size_km_s, most), self.speed, 0.0, most)
             direction = program.variables(burn.direction, 1.0)
@@ -197,6 +210,8 @@ class Transcription(ABC):
         most = 3 * turn if steer and not burn.resting else 0.0
         rate = program.variables(np.clip(burn.rate_1_s, -most, most), turn, -most, most)
         program.add_term(program.COST, rate, squared(_STEADYING * self.speed / turn**2))
+        if most:  # a rate along the thrust would not turn it
+            program.add_term(program.rows(turn), np.r_[direction, rate], term(_dot))
         log_mass = program.variables(math.log(mass_kg / self.setting.problem.mass_kg), 1.0)
         sizes, drains = self._drains()
         program.add_linear(program.rows(1.0), np.r_[log_mass, sizes], [1.0, *drains])
@@ -289,9 +304,9 @@ class Transcription(ABC):
         self.program.add_term(rows, cutoff.columns[1:], term(perilune_and_energy))
 
 
-def squared(weight: float, origin: float = 0.0) -> TermFunction:
-    def function(x: Array) -> tuple[Array, Array]:
-        off = x - origin
-        return weight * (off * off).sum(axis=1, keepdims=True), 2 * weight * off[:, None, :]
+def _dot(x: Array) -> tuple[Array, Array]:
+    return np.array([x[:3] @ x[3:]]), np.roll(x, 3)[None]
 
-    return function
+
+def squared(weight: float) -> TermFunction:
+    return lambda x: (weight * (x * x).sum(axis=1, keepdims=True), 2 * weight * x[:, None, :])

@@ -142,10 +142,10 @@ class _Program:
             x[i, :2] = start.times[i], size
             self.scale[i, :2] = length(coast[2][:3]) ** 1.5, self.speed
         self.start = (x / self.scale).ravel()
-        self.order = np.zeros((self.count - 1, *x.shape))
+        order = np.zeros((self.count - 1, *x.shape))
         for i in range(self.count - 1):
-            self.order[i, i : i + 2, 0] = -self.scale[i, 0], self.scale[i + 1, 0]
-        self.order = self.order.reshape(-1, x.size)
+            order[i, i : i + 2, 0] = -self.scale[i, 0], self.scale[i + 1, 0]
+        self.order = order.reshape(-1, x.size)
         # An orbit that lies on the floor leaves no room for a margin.
         lows = [kepler.periapsis_radius(state) for state in (task.chaser, task.target)]
         tight = any(abs(low - task.floor) < 1e-8 for low in (*lows, 1.0))
@@ -177,7 +177,7 @@ class _Program:
         scale, gradient = self.scale.ravel() / self.speed, np.zeros(x.size)
         gradient[1 :: self.width] = 1.0
         return Evaluation(
-            gradient @ x,
+            float(gradient @ x),
             gradient,
             values / self.speed,
             jacobian * scale,

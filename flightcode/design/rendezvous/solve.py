@@ -90,6 +90,6 @@ def sweep_rendezvous(
         neighbours = list(search.families.values())
         progress()
     return {
-        value: search.best and Rendezvous.of(problems[value], search.best, search.families)
+        value: Rendezvous.of(problems[value], search.best, search.families) if search.best else None
         for value, search in searches.items()
     }
