@@ -8,7 +8,7 @@ from flightcode._core import guidance
 from flightcode._core.guidance import Anchor, FlightComputer
 from flightcode.constants import DAY_S, HOUR_S
 from flightcode.dispersions import Dispersions, read_dispersions
-from flightcode.errors import InputError, blaming
+from flightcode.errors import InputError, blaming, notify
 from flightcode.mission_table import LEAD_S, MARGIN_S, build_table, table_for
 from flightcode.problem import core_problem
 from flightcode.propagation import core_errors
@@ -103,6 +103,8 @@ def _unplanned(
 ) -> Mission:
     with blaming(scenario.source):
         check_solvable(replace(scenario, patch_points=(), patch_constraints=()))
+        if scenario.patch_points:
+            notify("guidance makes its own plan: the scenario's patch points are not used")
         engines = tuple(engine.name for engine in scenario.engines) if scenario.vehicle else ()
         if len(engines) > guidance.MAX_ENGINES:
             most = guidance.MAX_ENGINES

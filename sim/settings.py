@@ -60,6 +60,7 @@ class GuidanceRules(Checked):
             gate_km=self.gate_km,
             gate_km_s=self.gate_m_s / 1e3,
             step_limit=scenario.solver.step_limit or _CORE.step_limit,
+            steer=scenario.solver.steer,
         )
 
 
@@ -87,7 +88,7 @@ def read_truth_forces(scenario: Scenario) -> Forces:
 def onboard_forces(scenario: Scenario, truth: Forces) -> Forces:
     """The scenario's forces, with the Earth's flattening wherever the truth has it.
 
-    It acts after the last TCM, and can move the entry angle by the width of the corridor.
+    It acts after the last TCM, and can move the entry angle out of the corridor.
     """
     forces = scenario.forces
     if forces.earth_gravity < _J2 <= truth.earth_gravity:

@@ -23,7 +23,8 @@ fc_guidance_rules fc_default_guidance_rules(void)
                                .floor_margin_km = 15.0,
                                .gate_km = 50.0,
                                .gate_km_s = 0.02,
-                               .step_limit = fc_default_settings().step_limit};
+                               .step_limit = fc_default_settings().step_limit,
+                               .steer = true};
 }
 
 static bool is_amount(double value)

@@ -184,6 +184,7 @@ fc_settings fc_rung_settings(const fc_pilot *pilot)
     const bool anew = pilot->rung >= FC_SAME_BURNS;
     fc_settings settings = fc_default_settings();
     settings.trim = anew;
+    settings.steer = rules->steer;
     settings.step_limit = rules->step_limit;
     settings.may_give_up = FC_GIVE_UP_TOTAL_DV;
     settings.extra_flight_time_s = rules->extra_flight_time_s;

@@ -220,6 +220,7 @@ static void wire_guidance_rules(fc_wire *wire, fc_guidance_rules *rules)
     fc_wire_real(wire, &rules->gate_km);
     fc_wire_real(wire, &rules->gate_km_s);
     fc_wire_i32(wire, &rules->step_limit);
+    fc_wire_bool(wire, &rules->steer);
 }
 
 void fc_wire_mission(fc_wire *wire, fc_mission *mission)

@@ -5,10 +5,10 @@ from collections.abc import Generator, Iterable
 from itertools import islice
 from typing import Any
 
-from flightcode.errors import InputError
+from flightcode.errors import InputError, notify
 
 from ..mission import Mission
-from .journal import fingerprint
+from .journal import source_digest
 from .runs import Run, crashed, fly_run
 
 _CONNECT_TIMEOUT_S = 10
@@ -30,8 +30,10 @@ def fly_on_cluster(
     except (OSError, ValueError) as error:
         raise InputError(f"the scheduler {address} cannot be reached: {error}") from None
     with client:
+        if not client.nthreads():
+            notify(f"waiting for the scheduler {address} to have a worker")
         # As a task, and not scattered data, it is made again if its worker is lost.
-        shared = client.submit(_unpack, pickle.dumps(mission), fingerprint(mission), pure=False)
+        shared = client.submit(_unpack, pickle.dumps(mission), source_digest(), pure=False)
         if error_there := shared.exception():
             raise InputError(f"the workers of {address} cannot fly this campaign: {error_there}")
         queued = max(_LEAST_QUEUED, _QUEUED_PER_THREAD * sum(client.nthreads().values()))
@@ -58,8 +60,9 @@ def fly_on_cluster(
             submit(1)
 
 
-def _unpack(stored: bytes, expected: str) -> Mission:
+def _unpack(stored: bytes, expected: bytes) -> Mission:
+    # Every build of the core gives the same bits, so it is enough that the versions agree.
+    if source_digest() != expected:
+        raise RuntimeError("they have another version of flightcode")
     mission: Mission = pickle.loads(stored)
-    if fingerprint(mission) != expected:
-        raise RuntimeError("they have another build of flightcode")
     return mission

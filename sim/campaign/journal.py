@@ -11,6 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO
 
+import flightcode
 from flightcode._core.guidance import build_digest
 from flightcode.errors import InputError
 
@@ -22,11 +23,16 @@ _SYNC_EVERY_S = 5.0  # a killed process loses nothing; this bounds what a power 
 _ABSENT = -1
 
 
+def source_digest() -> bytes:
+    """Of the Python that a run goes through."""
+    folders = Path(flightcode.__file__).parent, Path(__file__).parents[1]
+    sources = [source for folder in folders for source in sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(source.read_bytes() for source in sources)).digest()
+
+
 def fingerprint(mission: Mission) -> str:
     """It changes with anything that could change a run: the inputs, or flightcode itself."""
-    digest = hashlib.sha256(build_digest())
-    for source in sorted(Path(__file__).parents[1].glob("*.py")):
-        digest.update(source.read_bytes())
+    digest = hashlib.sha256(build_digest() + source_digest())
     scenario = replace(mission.scenario, name="")
     inputs = scenario, mission.dispersions, mission.tcms, mission.faults, mission.core
     digest.update(repr(inputs).encode())
@@ -38,7 +44,7 @@ class Journal:
     """The runs with these seeds. Only where each lies in the file is kept in memory."""
 
     def __init__(self, file: BinaryIO, name: object, mission: Mission, seeds: range) -> None:
-        self._file, self._seeds = file, seeds
+        self._file, self._name, self._seeds = file, name, seeds
         self._offsets = array("q", [_ABSENT]) * len(seeds)
         self._synced_s = time.monotonic()
         header = {"format": FORMAT, "fingerprint": fingerprint(mission), "first_seed": seeds[0]}
@@ -76,11 +82,15 @@ class Journal:
 
     def _append(self, line: bytes) -> int:
         offset = self._file.seek(0, os.SEEK_END)
-        self._file.write(line)
-        self._file.flush()
-        if time.monotonic() > self._synced_s + _SYNC_EVERY_S:
-            os.fsync(self._file.fileno())
-            self._synced_s = time.monotonic()
+        try:
+            # Past the file's buffer, so that closing it has nothing left to fail on.
+            while line:
+                line = line[os.write(self._file.fileno(), line) :]
+            if time.monotonic() > self._synced_s + _SYNC_EVERY_S:
+                os.fsync(self._file.fileno())
+                self._synced_s = time.monotonic()
+        except OSError as error:
+            raise InputError(f"{self._name}: cannot be written: {error.strerror}") from None
         return offset
 
     def _index(self) -> None:

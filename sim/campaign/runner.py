@@ -79,8 +79,8 @@ def fly_campaign(
     if mission.nominal_plan is None:
         raise NoSolutionError(f"there is no nominal plan: {Log(mission).failure}")
     path = folder / JOURNAL if folder else None
-    with open_journal_file(path, fresh=fresh) if path else tempfile.TemporaryFile() as file:
-        journal = Journal(file, path, mission, seeds)
+    with open_journal_file(path, fresh=fresh) if path else tempfile.TemporaryFile("a+b") as file:
+        journal = Journal(file, path or "a temporary file", mission, seeds)
         resumed = journal.saved
         if left := len(seeds) - resumed:
             flown = (

@@ -40,12 +40,16 @@ def run(args: argparse.Namespace) -> int:
     # The same command comes back to the same folder, and so resumes.
     name = f"{Path(args.scenario).stem[:100]}-{args.seed}-{fingerprint(mission)[:8]}"
     folder = args.out or Path("campaigns", name)
-    campaign = fly_campaign(
-        *(mission, seeds, args.workers, args.scheduler, folder),
-        progress=sys.stderr.isatty(),
-        fresh=args.fresh,
-        replay=replay_words(args),
-    )
+    try:
+        campaign = fly_campaign(
+            *(mission, seeds, args.workers, args.scheduler, folder),
+            progress=sys.stderr.isatty(),
+            fresh=args.fresh,
+            replay=replay_words(args),
+        )
+    except KeyboardInterrupt:
+        notify(f"stopped; the runs so far are saved in {folder}, and a rerun resumes from them")
+        raise
     if campaign.resumed:
         notify(f"{campaign.resumed:,} of the runs were already saved in {folder}")
     report, table = str(folder / REPORT), str(folder / TABLE)

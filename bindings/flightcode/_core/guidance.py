@@ -73,6 +73,7 @@ class Rules:
     gate_km: float
     gate_km_s: float
     step_limit: int
+    steer: bool
 
 
 @mirrors("fc_mission", engines="engine_count", tcms="tcm_count")

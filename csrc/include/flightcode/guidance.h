@@ -59,6 +59,7 @@ typedef struct {
      * speed. Two in a row that agree outweigh the prediction. */
     double gate_km, gate_km_s;
     int32_t step_limit; /* of one solve */
+    bool steer;         /* the thrust direction may turn in a burn */
 } fc_guidance_rules;
 
 fc_guidance_rules fc_default_guidance_rules(void);

@@ -56,6 +56,12 @@ def test_a_seed_fixes_the_flight_however_it_is_sliced():
     assert fly(APOLLO, seed=5).entry != fly(APOLLO, seed=6).entry
 
 
+def test_a_vehicle_that_cannot_steer_is_not_asked_to():
+    flight = fly(replace(APOLLO, solver=replace(APOLLO.solver, steer=False)))
+    assert flight.outcome == "on-target"
+    assert {leg.how.thrust.direction_rate_1_s for leg in flight.legs} == {(0, 0, 0)}
+
+
 def test_without_tcms_the_corridor_is_missed():
     flight = fly(APOLLO, tcms=[])
     assert flight.outcome in ("missed-corridor", "no-entry") and flight.reason
