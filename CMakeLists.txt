@@ -5,6 +5,9 @@ option(FLIGHTCODE_TESTS "Build the C tests and the example" ${PROJECT_IS_TOP_LEV
 option(FLIGHTCODE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(FLIGHTCODE_FUZZ "Build the fuzzers in place of the tests; needs Clang" OFF)
 option(FLIGHTCODE_WERROR "Treat warnings as errors" OFF)
+include(CMakeDependentOption)
+cmake_dependent_option(FLIGHTCODE_UNROLL "Unroll the integrator: faster, larger, the same bits" ON
+                       "NOT CMAKE_CROSSCOMPILING" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

@@ -5,6 +5,7 @@ add_library(flightcode STATIC
   math/least_distance.c
   math/triangular.c
   dynamics/conic.c
+  dynamics/dense_output.c
   dynamics/dormand_prince.c
   dynamics/entry_values.c
   dynamics/ephemeris.c
@@ -59,6 +60,9 @@ target_compile_options(flightcode PRIVATE -ffreestanding -fno-math-errno -fno-st
 target_include_directories(flightcode
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+if(FLIGHTCODE_UNROLL)
+  target_compile_definitions(flightcode PRIVATE FC_UNROLL)
+endif()
 if(UNIX AND NOT CMAKE_CROSSCOMPILING)
   set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)
   # An unoptimised build calls sqrt.

@@ -1,4 +1,4 @@
-/* One step of an embedded Dormand-Prince pair, and the dense output across it.
+/* One step of an embedded Dormand-Prince pair.
  *
  * The state is stepped first and alone. The partial derivatives follow through the gravity
  * gradients that it leaves, so a rejected step spends nothing on them.
@@ -57,13 +57,5 @@ void fc_step_partials(fc_stepper *stepper, const fc_node *from, fc_node *to,
 
 /* The power of the step in a method's error estimate. */
 double fc_error_order(fc_method method);
-
-/* The quintic through position, velocity and acceleration at both ends of a step. Its position
- * error goes as the sixth power of the step. */
-fc_state fc_interpolate(const fc_node *from, const fc_node *to, fc_body center, double time_s);
-
-/* The same, for one block's partials of the position along `direction`. */
-void fc_interpolate_partials(const fc_node *from, const fc_node *to, int32_t block, double time_s,
-                             fc_vec3 direction, double partials[6]);
 
 #endif

@@ -23,7 +23,7 @@ static inline bool fc_covers(const fc_table *table, double time_s)
 
 static inline fc_instant fc_instant_at(const fc_table *table, double time_s)
 {
-    const double elapsed = (time_s - table->start_s) / table->segment_s;
+    const double elapsed = (time_s - table->start_s) * (1.0 / table->segment_s);
     const int32_t index = (int32_t)fc_clamp(elapsed, 0.0, (double)table->segment_count - 1.0);
     return (fc_instant){&table->segments[index], (2.0 * (elapsed - (double)index)) - 1.0};
 }

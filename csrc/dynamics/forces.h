@@ -4,6 +4,7 @@
 
 #include "dynamics/ephemeris.h"
 #include "dynamics/harmonics.h"
+#include "math/unrolling.h"
 
 #define FC_STANDARD_GRAVITY_KM_S2 9.80665e-3
 
@@ -33,12 +34,13 @@ typedef struct {
     fc_vec3 extra_km_s2;
 } fc_forces;
 
-/* The other two bodies as the central one sees them at some time. */
+/* The other two bodies as the central one sees them at some time: first its partner, the Earth or
+ * the Moon, and then the Sun. */
 typedef struct {
     fc_instant when;
-    fc_vec3 partner_km; /* the Moon from the Earth, or the Earth from the Moon */
-    fc_vec3 sun_km;
-    fc_vec3 frame_km_s2; /* minus their pull on the central body */
+    double mu[2];
+    double position_km[3][2];
+    double pull_km_s2[3][2]; /* on the central body */
 } fc_sky;
 
 static inline double fc_exhaust_speed(double isp_s)
@@ -46,68 +48,88 @@ static inline double fc_exhaust_speed(double isp_s)
     return isp_s * FC_STANDARD_GRAVITY_KM_S2;
 }
 
-/* The pull of a point mass at `offset_km` from the vehicle. Adds to the gradient, if any. */
-static inline fc_vec3 fc_point_mass(double mu, fc_vec3 offset_km, fc_gradient *gradient)
+/* A point mass pulls with `per_km` times the offset toward it. The gradient of that is `stretch`
+ * times the offset's outer product, less `per_km` on the diagonal. */
+typedef struct {
+    double per_km, stretch;
+} fc_pull;
+
+FC_SPECIALISED fc_pull fc_point_mass(double mu, fc_vec3 offset_km)
 {
     const double r2 = fc_dot(offset_km, offset_km);
     const double inverse_r2 = 1.0 / r2;
-    const double pull = mu * inverse_r2 * inverse_r2 * fc_sqrt(r2);
-    if (gradient != NULL) {
-        const fc_vec3 stretch = fc_scale(3.0 * pull * inverse_r2, offset_km);
-        gradient->xx += (stretch.x * offset_km.x) - pull;
-        gradient->yy += (stretch.y * offset_km.y) - pull;
-        gradient->zz += (stretch.z * offset_km.z) - pull;
-        gradient->xy += stretch.x * offset_km.y;
-        gradient->xz += stretch.x * offset_km.z;
-        gradient->yz += stretch.y * offset_km.z;
-    }
-    return fc_scale(pull, offset_km);
+    const double per_km = (mu * fc_sqrt(r2)) * (inverse_r2 * inverse_r2);
+    return (fc_pull){per_km, per_km * (3.0 * inverse_r2)};
 }
 
-static inline double fc_partner_mu(const fc_forces *forces)
+FC_SPECIALISED void fc_see_sky(const fc_forces *forces, double time_s, fc_sky *sky)
 {
-    return forces->table->mu_km3_s2[(forces->center == FC_EARTH) ? FC_MOON : FC_EARTH];
-}
-
-static inline fc_sky fc_sky_at(const fc_forces *forces, double time_s)
-{
-    fc_sky sky;
-    sky.when = fc_instant_at(forces->table, time_s);
-    sky.partner_km = fc_moon_at(sky.when);
-    sky.sun_km = fc_sun_at(sky.when);
+    const fc_table *table = forces->table;
+    sky->when = fc_instant_at(table, time_s);
+    fc_vec3 partner = fc_moon_at(sky->when);
+    fc_vec3 sun = fc_sun_at(sky->when);
     if (forces->center == FC_MOON) {
-        sky.sun_km = fc_sub(sky.sun_km, sky.partner_km);
-        sky.partner_km = fc_scale(-1.0, sky.partner_km);
+        sun = fc_sub(sun, partner);
+        partner = fc_scale(-1.0, partner);
     }
-    sky.frame_km_s2 = fc_add(fc_point_mass(-fc_partner_mu(forces), sky.partner_km, NULL),
-                             fc_point_mass(-forces->table->sun_mu_km3_s2, sky.sun_km, NULL));
-    return sky;
+    sky->mu[0] = table->mu_km3_s2[(forces->center == FC_EARTH) ? FC_MOON : FC_EARTH];
+    sky->mu[1] = table->sun_mu_km3_s2;
+    double(*at)[2] = sky->position_km;
+    at[0][0] = partner.x;
+    at[0][1] = sun.x;
+    at[1][0] = partner.y;
+    at[1][1] = sun.y;
+    at[2][0] = partner.z;
+    at[2][1] = sun.z;
+    FC_IN_LANES
+    for (int32_t body = 0; body < 2; body++) {
+        const fc_vec3 offset = fc_vec(at[0][body], at[1][body], at[2][body]);
+        const double per_km = fc_point_mass(sky->mu[body], offset).per_km;
+        sky->pull_km_s2[0][body] = per_km * offset.x;
+        sky->pull_km_s2[1][body] = per_km * offset.y;
+        sky->pull_km_s2[2][body] = per_km * offset.z;
+    }
+}
+
+/* The three point masses, relative to the central body. Sets the gradient, if any. */
+FC_SPECIALISED fc_vec3 fc_point_masses(const fc_forces *forces, const fc_sky *sky,
+                                       fc_vec3 position_km, fc_gradient *gradient)
+{
+    double tide[3][2];
+    double tide_gradient[5][2];
+    FC_IN_LANES
+    for (int32_t body = 0; body < 2; body++) {
+        const fc_vec3 d = fc_sub(
+            fc_vec(sky->position_km[0][body], sky->position_km[1][body], sky->position_km[2][body]),
+            position_km);
+        const fc_pull pull = fc_point_mass(sky->mu[body], d);
+        tide[0][body] = (pull.per_km * d.x) - sky->pull_km_s2[0][body];
+        tide[1][body] = (pull.per_km * d.y) - sky->pull_km_s2[1][body];
+        tide[2][body] = (pull.per_km * d.z) - sky->pull_km_s2[2][body];
+        tide_gradient[0][body] = (pull.stretch * d.x * d.x) - pull.per_km;
+        tide_gradient[1][body] = (pull.stretch * d.y * d.y) - pull.per_km;
+        tide_gradient[2][body] = pull.stretch * d.x * d.y;
+        tide_gradient[3][body] = pull.stretch * d.x * d.z;
+        tide_gradient[4][body] = pull.stretch * d.y * d.z;
+    }
+    const fc_vec3 r = position_km;
+    const fc_pull pull = fc_point_mass(forces->table->mu_km3_s2[forces->center], r);
+    if (gradient != NULL) {
+        double(*g)[2] = tide_gradient;
+        gradient->xx = (g[0][0] + g[0][1]) + ((pull.stretch * r.x * r.x) - pull.per_km);
+        gradient->yy = (g[1][0] + g[1][1]) + ((pull.stretch * r.y * r.y) - pull.per_km);
+        gradient->zz = -(gradient->xx + gradient->yy); /* Laplace's equation */
+        gradient->xy = (g[2][0] + g[2][1]) + (pull.stretch * r.x * r.y);
+        gradient->xz = (g[3][0] + g[3][1]) + (pull.stretch * r.x * r.z);
+        gradient->yz = (g[4][0] + g[4][1]) + (pull.stretch * r.y * r.z);
+    }
+    return fc_sub(fc_vec(tide[0][0] + tide[0][1], tide[1][0] + tide[1][1], tide[2][0] + tide[2][1]),
+                  fc_scale(pull.per_km, r));
 }
 
 /* The central body's harmonics in EME2000. Adds to the gradient, if any, and to the work done. */
 fc_vec3 fc_field_gravity(const fc_forces *forces, fc_instant when, fc_vec3 position_km,
                          fc_gradient *gradient, int32_t *work);
-
-/* All gravity, relative to the central body. Sets the gradient, if any. */
-static inline fc_vec3 fc_gravity_under(const fc_forces *forces, const fc_sky *sky,
-                                       fc_vec3 position_km, fc_gradient *gradient, int32_t *work)
-{
-    const fc_table *table = forces->table;
-    fc_gradient sum = {0.0, 0.0, 0.0, 0.0, 0.0, 0.0};
-    fc_gradient *wanted = (gradient != NULL) ? &sum : NULL;
-    fc_vec3 a = fc_add(sky->frame_km_s2, fc_point_mass(table->sun_mu_km3_s2,
-                                                       fc_sub(sky->sun_km, position_km), wanted));
-    a = fc_add(a,
-               fc_point_mass(fc_partner_mu(forces), fc_sub(sky->partner_km, position_km), wanted));
-    a = fc_sub(a, fc_point_mass(table->mu_km3_s2[forces->center], position_km, wanted));
-    if (gradient != NULL) {
-        *gradient = sum;
-    }
-    if (table->field[forces->center].degree >= 2) {
-        a = fc_add(a, fc_field_gravity(forces, sky->when, position_km, gradient, work));
-    }
-    return a;
-}
 
 /* Gravity at a state, about its own centre and with nothing left out. */
 fc_vec3 fc_gravity_at(const fc_table *table, const fc_state *state, fc_gradient *gradient);

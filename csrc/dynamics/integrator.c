@@ -70,7 +70,7 @@ static void start_partials(fc_integrator *flight)
 
 fc_flight_rules fc_coast_rules(double tolerance)
 {
-    return (fc_flight_rules){.method = FC_DORMAND_PRINCE_853, .tolerance = tolerance};
+    return (fc_flight_rules){.method = FC_NYSTROM_86, .tolerance = tolerance};
 }
 
 void fc_launch(fc_integrator *flight, const fc_table *table, const fc_flight_rules *rules,
@@ -199,7 +199,7 @@ int32_t fc_advance(fc_integrator *flight)
          (flight->step_s < 1e-6))) {
         flight->status = FC_FLIGHT_FAILED;
     }
-    const int32_t work = flight->stepper.work + 700;
+    const int32_t work = flight->stepper.work + 550;
     flight->stepper.work = 0;
     return work;
 }

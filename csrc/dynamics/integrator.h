@@ -3,7 +3,7 @@
 #ifndef FC_DYNAMICS_INTEGRATOR_H
 #define FC_DYNAMICS_INTEGRATOR_H
 
-#include "dynamics/dormand_prince.h"
+#include "dynamics/dense_output.h"
 
 /* Steps of one flight, rejected ones included. */
 #define FC_MAX_INTEGRATION_STEPS 200000
@@ -55,7 +55,7 @@ static inline double fc_time_scale(double mu, fc_vec3 position_km, fc_vec3 veloc
     return fc_sqrt(r2 / (fc_dot(velocity_km_s, velocity_km_s) + (mu / fc_sqrt(r2))));
 }
 
-/* A coast by the eighth-order pair, which wins at every tolerance that the targeter uses. */
+/* A coast by the Nystrom pair, which wins at every tolerance that the targeter uses. */
 fc_flight_rules fc_coast_rules(double tolerance);
 
 /* A flight whose start or end is outside the table fails at once. */

@@ -33,7 +33,7 @@ static fc_status check_request(const fc_table *table, const fc_propagation *how,
     if (status != FC_OK) {
         return status;
     }
-    if (((uint32_t)how->method > (uint32_t)FC_DORMAND_PRINCE_853) ||
+    if (((uint32_t)how->method > (uint32_t)FC_NYSTROM_86) ||
         !((how->tolerance >= 1e-14) && (how->tolerance <= 1e-3)) ||
         !fc_is_finite_vector(how->extra_acceleration_km_s2) ||
         !is_sound_stop(how->stop_altitude_km) || !is_sound_stop(how->stop_radius_km)) {
@@ -154,8 +154,8 @@ fc_status fc_sample(const fc_table *table, const fc_propagation *how, const fc_s
     fc_integrator flight;
     fc_launch(&flight, table, &rules, start, end_s);
     for (size_t i = 0u; i < count; i++) {
-        /* The quintic would spoil the eighth-order pair's long steps, so they land on each time. */
-        if ((how->method == FC_DORMAND_PRINCE_853) && (flight.status != FC_FLIGHT_FAILED)) {
+        /* The quintic would spoil an eighth-order pair's long steps, so they land on each time. */
+        if ((how->method != FC_DORMAND_PRINCE_54) && (flight.status != FC_FLIGHT_FAILED)) {
             fc_extend(&flight, times_s[i]);
         }
         while ((flight.status == FC_FLYING) &&

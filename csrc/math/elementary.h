@@ -27,7 +27,11 @@ static inline double fc_sqrt(double x)
 
 static inline double fc_abs(double x)
 {
-    return (x < 0.0) ? -x : x;
+#if defined(__GNUC__)
+    return __builtin_fabs(x);
+#else
+    return (x > 0.0) ? x : (0.0 - x); /* -0 gives +0, as the instruction does */
+#endif
 }
 
 static inline double fc_min(double a, double b)

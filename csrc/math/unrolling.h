@@ -1,0 +1,23 @@
+/* Hints that trade code size for speed in the hottest loops, where the build defines FC_UNROLL.
+ * They change no operation and no order of operations, and so no bit of any result. */
+#ifndef FC_MATH_UNROLLING_H
+#define FC_MATH_UNROLLING_H
+
+#if defined(FC_UNROLL) && defined(__GNUC__) && defined(__OPTIMIZE__)
+/* A function that is compiled anew for each caller's constants. */
+#define FC_SPECIALISED static inline __attribute__((always_inline))
+/* A loop whose count is one of those constants. */
+#define FC_UNROLLED _Pragma("GCC unroll 16")
+/* A short loop whose passes are independent, so that they can be the lanes of a vector. */
+#if defined(__clang__)
+#define FC_IN_LANES
+#else
+#define FC_IN_LANES _Pragma("GCC ivdep") _Pragma("GCC unroll 1")
+#endif
+#else
+#define FC_SPECIALISED static inline
+#define FC_UNROLLED
+#define FC_IN_LANES
+#endif
+
+#endif
