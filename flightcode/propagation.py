@@ -12,7 +12,7 @@ from .fields import checked_choice, checked_number
 from .mission_table import table_for
 from .scenario import Scenario
 
-TIGHTEST = _core.Propagation(method=_core.Method.DORMAND_PRINCE_853, tolerance=1e-13)
+TIGHTEST = _core.Propagation(method=_core.Method.NYSTROM_86, tolerance=1e-13)
 
 
 @contextmanager
