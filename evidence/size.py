@@ -20,6 +20,7 @@ from .common import (
 
 BUDGET_BYTES = 128 * KIB
 MAY_NEED = {"memcpy", "memset", "sqrt"}
+_EPILOGUES = ("_restgpr", "_restfpr", "_savegpr", "_savefpr")  # GCC's own, on the PowerPC
 
 
 def measure(options: Namespace) -> Finding:
@@ -40,7 +41,7 @@ def measure(options: Namespace) -> Finding:
             set(run(f"{prefix}nm", "--format=just-symbols", which, *objects).split())
             for which in ("--undefined-only", "--defined-only")
         )
-        needs = sorted(used - defined)
+        needs = sorted(symbol for symbol in used - defined if not symbol.startswith(_EPILOGUES))
         parts = [code[part] for part in FLIGHT_PARTS]
         columns.append([*parts, code.total(), variables, ", ".join(f"`{n}`" for n in needs)])
         if code.total() > BUDGET_BYTES:

@@ -1,11 +1,17 @@
 # Linking flightcode_board makes a bare-metal program for the port that the toolchain file names.
 enable_language(ASM)
 
+# Most instructions are spent in these; the rest of the core is built for size.
+set_source_files_properties(
+  ../dynamics/dormand_prince.c ../dynamics/ephemeris.c ../dynamics/forces.c ../dynamics/harmonics.c
+  ../math/elementary.c ../math/least_distance.c ../math/triangular.c
+  TARGET_DIRECTORY flightcode PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+
 file(GLOB port_sources ${FLIGHTCODE_PORT_DIR}/*.c ${FLIGHTCODE_PORT_DIR}/*.S)
 add_library(flightcode_board OBJECT runtime.c memory.c ${port_sources})
 target_include_directories(flightcode_board PUBLIC .. ../include)
 # The compiler must not turn memcpy's own loop into a call to memcpy.
-target_compile_options(flightcode_board PRIVATE -fno-tree-loop-distribute-patterns)
+target_compile_options(flightcode_board PRIVATE -O2 -fno-tree-loop-distribute-patterns)
 target_link_options(flightcode_board INTERFACE
   -nostdlib -static LINKER:--gc-sections,--build-id=none,-z,noexecstack
   -T${FLIGHTCODE_PORT_DIR}/memory.ld -T${CMAKE_CURRENT_SOURCE_DIR}/sections.ld)

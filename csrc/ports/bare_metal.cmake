@@ -7,11 +7,12 @@ string(JOIN " " CMAKE_C_FLAGS_INIT ${FLIGHTCODE_PORT_FLAGS} -ffreestanding -fno-
        -fno-stack-protector -fno-asynchronous-unwind-tables -ffunction-sections -fdata-sections)
 set(CMAKE_ASM_FLAGS_INIT ${CMAKE_C_FLAGS_INIT})
 
-# Each object gets a call graph with frame sizes, from which the stack is bounded.
-string(APPEND CMAKE_C_FLAGS_INIT " -fcallgraph-info=su")
+# Each object gets a call graph with frame sizes, from which the stack is bounded. Functions that
+# were folded into one would be missing from it.
+string(APPEND CMAKE_C_FLAGS_INIT " -fcallgraph-info=su -fno-ipa-icf")
 
-# -O3 unrolls the core past its code budget.
-set(CMAKE_C_FLAGS_RELEASE "-O2" CACHE STRING "Flags of a release build")
+# CMakeLists.txt here names the few files that are built for speed.
+set(CMAKE_C_FLAGS_RELEASE "-Os" CACHE STRING "Flags of a release build")
 
 # The emulator's command is kept in a file that the Python harness reads too.
 file(READ ${FLIGHTCODE_PORT_DIR}/emulator.txt emulator)

@@ -48,15 +48,18 @@ void fc_board_write(const uint8_t *bytes, size_t size)
     }
 }
 
+/* The register windows are flushed first, so that the traps in what is timed always repeat. The
+ * nested frames share this one's stack: only the older windows are stored. */
 uint32_t fc_board_clock(void)
 {
+    __asm__ volatile(".rept 6; save %sp, 0, %sp; .endr; .rept 6; restore; .endr");
     return ~TIMER[TIMER_VALUE];
 }
 
 /* An instruction takes 1024 ns, which is 512/125 ticks at 4 MHz. */
 uint32_t fc_board_work_since(uint32_t clock)
 {
-    const uint64_t ticks = fc_board_clock() - clock;
+    const uint64_t ticks = ~TIMER[TIMER_VALUE] - clock;
     return (uint32_t)(((125u * ticks) + 256u) / 512u);
 }
 

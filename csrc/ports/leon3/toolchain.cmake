@@ -1,6 +1,6 @@
-# LEON3 (SPARC V8). -mflat leaves the register windows unused, so no trap handler spills them.
+# LEON3 (SPARC V8). Debian's 64-bit Linux compiler serves, as no library is linked.
 set(CMAKE_SYSTEM_PROCESSOR sparc)
 set(CMAKE_C_COMPILER sparc64-linux-gnu-gcc)
-set(FLIGHTCODE_PORT_FLAGS -m32 -mcpu=leon3 -mhard-float -mflat)
+set(FLIGHTCODE_PORT_FLAGS -m32 -mcpu=leon3 -mhard-float)
 set(FLIGHTCODE_PORT_DIR ${CMAKE_CURRENT_LIST_DIR})
 include(${CMAKE_CURRENT_LIST_DIR}/../bare_metal.cmake)

@@ -4,7 +4,7 @@
 #define FC_PORTS_SQUARE_ROOT_H
 
 /* For x within 2^-900 to 2^900, and an estimate of 1 / sqrt(x) that is good to one part in 32. */
-static inline double fc_root_from_estimate(double x, double estimate)
+static inline __attribute__((always_inline)) double fc_root_from_estimate(double x, double estimate)
 {
     /* Goldschmidt's steps give 9, 18 and 35 bits; Newton's leaves under one last place. */
     double root = x * estimate;
