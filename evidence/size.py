@@ -6,7 +6,6 @@ from collections import Counter
 from flightsim.pil import PROCESSORS
 
 from .common import (
-    FLIGHT_PARTS,
     KIB,
     Finding,
     build_port,
@@ -19,6 +18,7 @@ from .common import (
 )
 
 BUDGET_BYTES = 128 * KIB
+_PLANNER = ("math", "dynamics", "targeting")  # what the budget covers
 MAY_NEED = {"memcpy", "memset", "sqrt"}
 _EPILOGUES = ("_restgpr", "_restfpr", "_savegpr", "_savefpr")  # GCC's own, on the PowerPC
 
@@ -42,16 +42,27 @@ def measure(options: Namespace) -> Finding:
             for which in ("--undefined-only", "--defined-only")
         )
         needs = sorted(symbol for symbol in used - defined if not symbol.startswith(_EPILOGUES))
-        parts = [code[part] for part in FLIGHT_PARTS]
-        columns.append([*parts, code.total(), variables, ", ".join(f"`{n}`" for n in needs)])
-        if code.total() > BUDGET_BYTES:
-            failures.append(
-                f"{name} has {code.total()} bytes of code; the budget is {BUDGET_BYTES}"
-            )
+        planner = sum(code[part] for part in _PLANNER)
+        columns.append(
+            [
+                *(code[part] for part in _PLANNER),
+                planner,
+                code["guidance"],
+                code["link"],
+                code.total(),
+                variables,
+                ", ".join(f"`{symbol}`" for symbol in needs),
+            ]
+        )
+        if planner > BUDGET_BYTES:
+            failures.append(f"{name} has {planner} bytes of code; the budget is {BUDGET_BYTES}")
         if variables:
             failures.append(f"{name} has {variables} bytes of global variables")
         if extra := set(needs) - MAY_NEED:
             failures.append(f"{name} needs {', '.join(sorted(extra))} from outside the library")
-    labels = [*FLIGHT_PARTS, "**all code and constants**", "variables", "needs from outside"]
+    labels = [*_PLANNER, "**those three: all that a solve needs**", "guidance", "link"]
+    labels += ["**the whole library**", "variables", "needs from outside"]
     rows = list(zip(labels, *columns, strict=True))
-    return Finding(markdown(["bytes", *titles(options.processors)], rows), failures)
+    return Finding(
+        markdown(["code and constants, bytes", *titles(options.processors)], rows), failures
+    )

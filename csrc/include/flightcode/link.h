@@ -87,43 +87,43 @@ typedef struct {
 } fc_transmitter;
 
 typedef struct {
-    fc_problem problem;
-    fc_settings settings;
-    fc_patch_problem patches;
-    fc_mission mission;
+    uint32_t steps;
     bool has_plan;
-    fc_plan plan;
+    fc_settings settings;
     fc_report report;
     fc_decision decision;
-    uint32_t steps;
+    fc_problem problem;
+    fc_mission mission;
+    fc_patch_problem patches;
+    fc_plan plan;
 } fc_link_arguments;
 
+/* Small members come first: a SPARC instruction reaches only 4 KiB into a structure. */
 typedef struct {
-    fc_table table;
-    fc_workspace workspace;
-    fc_guidance guidance;
+    fc_platform platform;
+    fc_receiver receiver;
+    fc_transmitter transmitter;
+    size_t request_size, reply_size, notice_size;
+    fc_request_kind kind;
+    uint32_t sequence, accepted_sequence;
+    fc_link_verdict verdict;
+    bool has_work;
+    fc_status status;
+
     bool solving, guiding; /* who has the workspace */
     bool done;
     fc_progress progress;
     bool charges_step; /* the last step had work to do */
     fc_phase charged_phase;
     fc_cost cost;
-    fc_platform platform;
 
-    fc_receiver receiver;
-    uint8_t request[FC_REQUEST_BYTES];
-    size_t request_size;
-    fc_request_kind kind;
-    uint32_t sequence, accepted_sequence;
-    fc_link_verdict verdict;
-    fc_link_arguments arguments;
-    bool has_work;
-    fc_status status;
-
-    fc_transmitter transmitter;
-    uint8_t reply[FC_REPLY_BYTES];   /* to the last accepted request, kept for a repeat of it */
     uint8_t notice[FC_NOTICE_BYTES]; /* a greeting or a refusal */
-    size_t reply_size, notice_size;
+    fc_link_arguments arguments;
+    uint8_t request[FC_REQUEST_BYTES];
+    uint8_t reply[FC_REPLY_BYTES]; /* to the last accepted request, kept for a repeat of it */
+    fc_table table;
+    fc_workspace workspace;
+    fc_guidance guidance;
 } fc_link;
 
 void fc_link_init(fc_link *link, const fc_platform *platform);
