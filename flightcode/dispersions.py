@@ -114,7 +114,7 @@ def read_dispersions(scenario: Scenario) -> Dispersions:
         return dispersions
     turn: Array = np.eye(6)
     if dispersions.covariance_frame == "rtn":
-        turn = np.kron(np.eye(2), _rtn_axes(scenario.state))
+        turn = np.asarray(np.kron(np.eye(2), _rtn_axes(scenario.state)), dtype=float)
     covariance = checked_covariance("covariance", turn @ np.array(scenario.covariance) @ turn.T)
     return replace(dispersions, covariance=covariance)
 

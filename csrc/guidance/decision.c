@@ -105,10 +105,8 @@ static void retry_later(fc_pilot *pilot)
 
 static void note_new_plan(fc_pilot *pilot)
 {
-    const int32_t added = pilot->pending.count - pilot->basis.count;
     const fc_optional lowest = pilot->plan.flight.lowest_lunar_altitude_km;
-    if (added > 0) {
-        pilot->added_burns += added;
+    if (pilot->added_burns > pilot->added_before) {
         pilot->decision.notes |= FC_ADDED_BURN;
     }
     if (lowest.set && (lowest.value < pilot->mission.problem.limits.lunar_altitude_km)) {

@@ -33,6 +33,7 @@ void fc_begin_ladder(fc_pilot *pilot)
 {
     pilot->rung = pilot->plan_holds ? FC_ROUTINE : FC_SAME_BURNS;
     pilot->basis = pilot->pending;
+    pilot->added_before = pilot->added_burns;
     pilot->given_up_before = pilot->given_up;
     pilot->expected_dv_km_s = planned_dv_km_s(pilot);
 }
@@ -118,7 +119,7 @@ static bool begin_solve(fc_pilot *pilot)
     pilot->tried = pilot->basis;
     for (int32_t i = 0; i < burns_to_add(pilot); i++) {
         pilot->tried.burns[pilot->tried.count] =
-            (fc_pending_burn){.id = FC_FIRST_ADDED_ID + pilot->added_burns + i,
+            (fc_pending_burn){.id = FC_FIRST_ADDED_ID + pilot->added_before + i,
                               .engine = fc_working_engine(pilot, true)};
         pilot->tried.count++;
     }
@@ -205,6 +206,7 @@ void fc_finish_rung(fc_pilot *pilot)
         pilot->plan.given_up = 0u;
         pilot->given_up = given_up;
         pilot->pending = pilot->tried;
+        pilot->added_burns = pilot->added_before + burns_to_add(pilot);
         pilot->has_new_plan = true;
     }
     climb_down(pilot);

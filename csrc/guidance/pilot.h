@@ -93,6 +93,7 @@ typedef struct {
     bool has_new_plan;
     double expected_dv_km_s;
     fc_burn_list basis; /* the pending burns before any was added */
+    int32_t added_before;
     fc_burn_list tried;
     uint32_t given_up_before;
     fc_decision decision;

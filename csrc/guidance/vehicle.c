@@ -56,7 +56,7 @@ void fc_close_burn(fc_pilot *pilot, int32_t id, double time_s)
         return;
     }
     pilot->last_flown_s = (fc_optional){true, time_s};
-    if (id < FC_FIRST_TCM_ID) {
+    if (id < FC_MAX_BURNS) {
         pilot->flown_s[id] = pilot->last_flown_s;
     }
     fc_burn_list *pending = &pilot->pending;

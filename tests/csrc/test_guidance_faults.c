@@ -149,6 +149,22 @@ static void adds_burns_before_it_gives_anything_up(void)
     CHECK_NEAR(asked[2].problem.burns[2].engine.thrust_n, 4000.0, 0.0);
 }
 
+static void gives_no_id_twice_when_a_report_cuts_a_decision_short(void)
+{
+    bool done = false;
+    lose_main_engine_in_the_last_burn();
+    answers[0].fails = true;
+    asked_count = 0;
+    CHECK(fc_guidance_report(&guidance, &report) == FC_OK);
+    while (!done && (asked_count < 3)) {
+        CHECK(fc_guidance_step(&guidance, &done) == FC_OK);
+    }
+    CHECK(!done);
+    decide();
+    CHECK(asked[1].problem.burns[1].id == FC_FIRST_ADDED_ID);
+    CHECK(asked[1].problem.burns[2].id == (FC_FIRST_ADDED_ID + 1));
+}
+
 static void falls_back_to_the_corridor_and_stays_there(void)
 {
     const fc_problem *problem = &asked[0].problem;
@@ -338,6 +354,7 @@ int main(void)
     plans_on_the_thrust_that_it_sensed();
     tries_a_missed_burn_again_then_drops_the_engine();
     adds_burns_before_it_gives_anything_up();
+    gives_no_id_twice_when_a_report_cuts_a_decision_short();
     falls_back_to_the_corridor_and_stays_there();
     gives_up_nothing_by_spending_a_margin();
     takes_a_second_opinion_on_a_dear_plan();
