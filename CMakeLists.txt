@@ -32,6 +32,10 @@ if(FLIGHTCODE_PORT)
   add_subdirectory(csrc/ports)
 endif()
 
+if(NOT CMAKE_CROSSCOMPILING AND (SKBUILD OR FLIGHTCODE_TESTS))
+  add_subdirectory(csrc/ground)
+endif()
+
 if(SKBUILD)
   add_subdirectory(bindings)
 elseif(FLIGHTCODE_FUZZ)

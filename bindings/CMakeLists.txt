@@ -3,17 +3,19 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 
 set(header_folder ${PROJECT_SOURCE_DIR}/csrc/include/flightcode)
 file(GLOB headers CONFIGURE_DEPENDS ${header_folder}/*.h)
+set(ground_header ${PROJECT_SOURCE_DIR}/csrc/ground/variational.h)
 
 add_custom_command(
     OUTPUT _native.c
     COMMAND Python::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/generate.py ${header_folder} _native.c
-    DEPENDS generate.py ${headers}
+            ${ground_header}
+    DEPENDS generate.py ${headers} ${ground_header}
     COMMENT "Reading the flight core's headers with cffi"
     VERBATIM)
 
 set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)
 python_add_library(_native MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_native.c)
-target_link_libraries(_native PRIVATE flightcode::flightcode)
+target_link_libraries(_native PRIVATE flightcode::flightcode flightcode_ground)
 
 # The generated source casts between object and function pointers, as every CPython module does.
 target_compile_options(_native PRIVATE -O1 -Wno-pedantic -Wno-missing-prototypes -Wno-conversion)

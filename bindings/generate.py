@@ -1,6 +1,6 @@
 """Write the extension module's C source from the flight core's public headers.
 
-generate.py HEADER_FOLDER OUTPUT.c
+generate.py HEADER_FOLDER OUTPUT.c [GROUND_HEADER ...]
 """
 
 import re
@@ -24,7 +24,7 @@ def declarations(header: str) -> str:
     text = re.sub(r"#ifdef __cplusplus.*?#endif|_Static_assert\(.*?\);", "", text, flags=re.S)
     macros = [
         f"static const double {name};" if "." in value else f"#define {name} ..."
-        for name, value in re.findall(r"^#define (FC_\w+) +(\S.*)", text, flags=re.M)
+        for name, value in re.findall(r"^#define (FCG?_\w+) +(\S.*)", text, flags=re.M)
     ]
     text = re.sub(r"^#.*", "", text, flags=re.M)
     sized = r"\[[^]]*FC_[^]]*\]"
@@ -34,16 +34,19 @@ def declarations(header: str) -> str:
     return "\n".join([*macros, text])
 
 
-def main(folder: Path, output: str) -> None:
+def main(folder: Path, output: str, ground_headers: list[Path]) -> None:
     headers = in_include_order(folder)
     ffi = FFI()
     for text in headers.values():
         ffi.cdef(declarations(text))
     includes = "".join(f'#include "flightcode/{name}"\n' for name in headers)
+    for path in ground_headers:
+        ffi.cdef(declarations(path.read_text(encoding="utf-8")))
+        includes += f'#include "{path.name}"\n'
     ffi.set_source("flightcode._core._native", includes)
     ffi.emit_c_code(output)
     Path(output).touch()  # cffi leaves an unchanged file alone, and the build would repeat
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2])
+    main(Path(sys.argv[1]), sys.argv[2], [Path(name) for name in sys.argv[3:]])

@@ -1,0 +1,114 @@
+"""Coasts with their first and second derivatives, from the ground-only C library."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._native import ffi, lib
+from .records import Array
+from .status import CoreError, check
+from .table import Table
+
+# How much of each arc to integrate. Each includes those before it.
+STATE: int = lib.FCG_STATE
+TRANSITION: int = lib.FCG_TRANSITION
+NOISE: int = lib.FCG_NOISE
+TENSORS: int = lib.FCG_TENSORS
+
+_MOST_STEPS = 4000
+
+
+@contextmanager
+def flying() -> Iterator[None]:
+    """Raise a refusal as ArithmeticError, from which an optimiser steps back."""
+    try:
+        yield
+    except CoreError as error:
+        raise ArithmeticError(str(error)) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """One arc for each interval. The last axis of a tensor is the start state."""
+
+    rows: Array
+
+    @property
+    def states(self) -> Array:
+        return self.rows[..., :STATE]
+
+    @property
+    def transitions(self) -> Array:
+        return self._block(STATE, 6, 6)
+
+    @property
+    def noises(self) -> Array:
+        return self._block(TRANSITION, 6, 6)
+
+    @property
+    def transition_tensors(self) -> Array:
+        return self._block(NOISE, 6, 6, 6)
+
+    @property
+    def noise_tensors(self) -> Array:
+        return self._block(NOISE + 216, 6, 6, 6)
+
+    def _block(self, first: int, *shape: int) -> Array:
+        return self.rows[..., first : first + 6 ** len(shape)].reshape(self.rows.shape[:-1] + shape)
+
+
+@dataclass(frozen=True)
+class Field:
+    """An fcg_field."""
+
+    mu_km3_s2: tuple[float, float] = (0.0, 0.0)
+    x_km: tuple[float, float] = (0.0, 0.0)
+    turn_rad_s: float = 0.0
+    table: Table | None = None
+
+    @cached_property
+    def _pointer(self) -> Any:
+        table = self.table.pointer if self.table else ffi.NULL
+        return ffi.new("fcg_field *", (table, self.mu_km3_s2, self.x_km, self.turn_rad_s))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_pointer"}
+
+    def rates(self, time_s: float, state: ArrayLike) -> tuple[Array, Array]:
+        """The rate of a state, and that rate's Jacobian."""
+        rates = np.empty(TRANSITION)
+        _flown(
+            lib.fcg_rates(self._pointer, time_s, _doubles(np.reshape(state, 6)), _doubles(rates))
+        )
+        return rates[:STATE], rates[STATE:].reshape(6, 6)
+
+    def coast(self, states: Array, times_s: ArrayLike, size: int = STATE) -> Arcs:
+        """Fly a state, or each row of states, from the first time through the others."""
+        times = np.ravel(times_s)
+        runs = len(states.reshape(-1, STATE))
+        rows = np.empty((*states.shape[:-1], len(times) - 1, size))
+        start, c_times = _doubles(states), _doubles(times)
+        _flown(lib.fcg_coast(self._pointer, start, runs, c_times, len(times), size, _doubles(rows)))
+        return Arcs(rows)
+
+    def steps(self, state: ArrayLike, start_s: float, end_s: float) -> Array:
+        """Rows of time and state at the integrator's own steps, both ends included."""
+        rows, count = np.empty((_MOST_STEPS, 1 + STATE)), ffi.new("size_t *")
+        start, out = _doubles(np.reshape(state, 6)), _doubles(rows)
+        _flown(lib.fcg_steps(self._pointer, start, start_s, end_s, _MOST_STEPS, out, count))
+        return rows[: count[0]]
+
+
+def _doubles(values: ArrayLike) -> Any:
+    return ffi.from_buffer("double[]", np.ascontiguousarray(values, float))
+
+
+def _flown(status: int) -> None:
+    if status:
+        with flying():
+            check(status)
