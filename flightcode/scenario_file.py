@@ -22,7 +22,7 @@ FORMAT = 1
 # Top-level tables that belong to other tools. A scenario carries them unread, and each owner
 # reads its own from Scenario.tool_fields().
 TOOL_TABLES: tuple[str, ...] = (
-    *("dispersions", "tcms", "guidance", "truth", "faults", "requirements"),
+    *("dispersions", "tcms", "guidance", "truth", "faults", "requirements", "robust"),
 )
 
 _OWN_KEYS = (
@@ -55,7 +55,7 @@ def read_scenario(top: Fields) -> Scenario:
     forces = read_forces(top)
     top = with_state_from_file(top, forces)
     engines = top.table("engines", required=False)
-    state = _read_state(top.table("state"))
+    state = read_state(top.table("state"))
     points = top.tables("patch_points", required=False)
     constraints = top.tables("patch_constraints", required=False)
     with blaming(top.source):
@@ -125,7 +125,7 @@ def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint
     return _built(PatchPoint, table, state=state, burn=burn, free_time=free_time)
 
 
-def _read_state(table: Fields) -> State:
+def read_state(table: Fields) -> State:
     table.allow("center", *_VECTOR_KEYS, *_ELEMENT_KEYS, "covariance", "file")
     center = read_center(table)
     elements = [key for key in _ELEMENT_KEYS if key in table]

@@ -8,13 +8,15 @@ if TYPE_CHECKING:
     from .faults import Fault
     from .flight import Flight
     from .loop import fly
+    from .schedule import choose_tcms
 
-__all__ = ["Campaign", "Fault", "Flight", "fly", "run_campaign"]
+__all__ = ["Campaign", "Fault", "Flight", "choose_tcms", "fly", "run_campaign"]
 
 _MODULES = {
     "Campaign": "campaign",
     "Fault": "faults",
     "Flight": "flight",
+    "choose_tcms": "schedule",
     "fly": "loop",
     "run_campaign": "campaign",
 }

@@ -24,6 +24,7 @@ COMMANDS = {
     "optimize": "find the cheapest plan on the ground, and the onboard plan's excess",
     "primer": "test an impulsive plan by the primer vector, and say what would lower its cost",
     "rendezvous": "find the cheapest impulses that join two orbits in a limited time",
+    "robust": "place the TCMs, and design for uncertainty",
     "example": "print a packaged scenario, or list them",
 }
 

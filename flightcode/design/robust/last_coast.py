@@ -1,0 +1,207 @@
+"""The coast from the last main burn to entry, in linear form, under guidance's rules for TCMs.
+
+Guidance skips small TCMs, which no covariance can follow. So the linear model is flown on
+samples, and each error is held as the miss that it would cause in the entry targets.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import make_interp_spline
+
+from flightcode import _core
+from flightcode._core import EntryQuantity, ground
+from flightcode.constants import HOUR_S
+
+from .dual import Array
+from .dynamics import Dynamics
+from .homecoming import Homecoming
+
+_FINE_TIMES = 300
+_SAFE_SHARE_OF_CORRIDOR = 0.2  # within which guidance skips even the last TCM, if it is small
+_EARTH_SPIN_RAD_S = 7.292115e-5
+_SPEED_TOLERANCE_KM_S = 5e-3
+_WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
+_AXES_OF_A_BURN = 3
+_WIDENED_SHARE = 0.2  # of its tolerance, that guidance allows a target when it has too many
+
+
+@dataclass(frozen=True, eq=False)
+class Flights:
+    """A row for each sample. Errors are past the targets, in the core's units."""
+
+    tcms_m_s: Array
+    errors: Array
+    steered: list[Array]  # what the TCMs so far have done to the miss, after each
+
+    @property
+    def sigmas(self) -> Array:
+        """About the targets, so a bias counts."""
+        return np.asarray(np.sqrt((self.errors**2).mean(axis=0)))
+
+
+class LastCoast:
+    """`times_s` are those at which TCMs may be made, in order. A schedule is places among them."""
+
+    def __init__(self, homecoming: Homecoming, times_s: Array) -> None:
+        self.homecoming, self.times_s = homecoming, times_s
+        self.rules, entry = homecoming.mission.rules, homecoming.mission.problem.entry
+        start, start_s = homecoming.after_burn(homecoming.onboard), homecoming.settled_s
+        end = homecoming.plan.flight.end
+        dynamics = Dynamics.ephemeris(homecoming.onboard)
+        reports_s = times_s - self.rules.lead_s
+        spread_s = dynamics.spread_times(start, start_s, end.time_s, _FINE_TIMES)
+        self.fine_s = np.unique(np.concatenate([spread_s, times_s, reports_s]))
+        arcs = dynamics.field.coast(start, self.fine_s, ground.TRANSITION)
+        self.states = np.vstack([start, arcs.states])
+        self.at_burn, self.at_report = (
+            np.searchsorted(self.fine_s, t) for t in (times_s, reports_s)
+        )
+
+        self.quantities = [q for q in list(EntryQuantity)[2:] if entry.target[q] is not None]
+        self.tolerances = np.array([self._tolerance(q) for q in self.quantities])
+        self.low, self.high = np.transpose([self._room(q) for q in self.quantities])
+        reach = [self._entry_partials(dynamics)]
+        for transition in arcs.transitions[::-1]:
+            reach.append(reach[-1] @ transition)
+        self.reach = np.array(reach[::-1])  # of the miss, by the state at each fine time
+
+        self.burn_errors = self.reach[0] @ homecoming.burn_errors()
+        stray = homecoming.after_burn(homecoming.truth) - start
+        self.bias = np.cumsum(self._unmodelled(stray), axis=0)
+
+    def sample(self, count: int, seed: int = 0) -> "Samples":
+        return Samples(self, count, np.random.default_rng(seed))
+
+    def _unmodelled(self, first: Array) -> Array:
+        """The miss that gravity unknown to guidance adds up to each fine time from the last."""
+        truth = Dynamics.ephemeris(self.homecoming.truth).field
+        ends = [
+            truth.coast(x, self.fine_s[i : i + 2]).states[0] for i, x in enumerate(self.states[:-1])
+        ]
+        strays = np.vstack([first, ends - self.states[1:]])
+        return np.asarray((self.reach @ strays[:, :, None])[:, :, 0])
+
+    def _entry_partials(self, dynamics: Dynamics) -> Array:
+        """By the state at the nominal time of entry, where entry itself comes earlier or later."""
+        entry, time_s = self.homecoming.mission.problem.entry, float(self.fine_s[-1])
+        state = _core.State.of(time_s, "earth", self.states[-1])
+        partials = _core.measure_entry(
+            self.homecoming.onboard, state, entry.earth_relative
+        ).partials
+        rates = partials @ np.append(dynamics.field.rates(time_s, state.vector)[0], 1.0)
+        height = EntryQuantity.ALTITUDE if entry.target[0] is not None else EntryQuantity.RADIUS
+        crossing = partials[:, :6] - np.outer(rates / rates[height], partials[height, :6])
+        return np.asarray(crossing[self.quantities])
+
+    def _room(self, quantity: EntryQuantity) -> tuple[float, float]:
+        """The ends of a target's range, from the nominal value."""
+        low, high = self.homecoming.mission.problem.entry.target[quantity] or (0.0, 0.0)
+        middle = (low + high) / 2 - self.homecoming.plan.flight.entry[quantity]
+        middle = math.remainder(middle, math.tau) if quantity in _WRAPPING else middle
+        return middle - (high - low) / 2, middle + (high - low) / 2
+
+    def _tolerance(self, quantity: EntryQuantity) -> float:
+        others = {
+            EntryQuantity.FLIGHT_PATH_ANGLE: self.rules.corridor_rad,
+            EntryQuantity.SPEED: _SPEED_TOLERANCE_KM_S,
+            EntryQuantity.TIME: self.rules.site_rad / _EARTH_SPIN_RAD_S,
+        }
+        return others.get(quantity, self.rules.site_rad)
+
+
+class Samples:
+    """One set of draws, on which any schedule can be flown, so that schedules compare fairly."""
+
+    def __init__(self, coast: LastCoast, count: int, random: np.random.Generator) -> None:
+        self.coast, self.sigma = coast, coast.homecoming.dispersions
+        self.count, self.random = count, random
+        self._draws: list[Array] = []
+        first = random.standard_normal((count, coast.burn_errors.shape[1])) @ coast.burn_errors.T
+        marks = np.append(coast.at_report, len(coast.fine_s) - 1)
+        #: With no TCMs, the miss that has built up by each report, and by entry.
+        self.drift = self._venting(marks) + first + coast.bias[marks, None]
+
+    def fly(self, schedule: Sequence[int]) -> Flights:
+        coast, sizes = self.coast, np.zeros((self.count, len(schedule)))
+        steered = np.zeros(self.drift.shape[1:])
+        history = []
+        for n, place in enumerate(schedule):
+            if n == len(self._draws):
+                self._draws.append(self.random.standard_normal((self.count, 10)))
+            z, report = self._draws[n], coast.at_report[place]
+            state = _core.State.of(coast.fine_s[report], "earth", coast.states[report])
+            misled = coast.reach[report] @ self.sigma.navigation_factor(state)
+            seen = self.drift[place] + steered + z[:, :6] @ misled.T
+            lever = coast.reach[coast.at_burn[place]][:, 3:]
+            command = self._command(seen, lever)
+            size = np.sqrt(np.einsum("ij,ij->i", command, command))
+            fired = size > coast.rules.least_tcm_km_s
+            if n == len(schedule) - 1:
+                safe = _SAFE_SHARE_OF_CORRIDOR * coast.rules.corridor_rad
+                fired |= np.abs(self._past(seen)[:, 0]) >= safe
+            made = np.maximum(size + self.sigma.cutoff_m_s / 1e3 * z[:, 9], size / 100) * fired
+            turned = command + np.cross(math.radians(self.sigma.pointing_deg) * z[:, 6:9], command)
+            change = (turned * (made / np.maximum(size, 1e-300))[:, None]) @ lever.T
+            steered, sizes[:, n] = steered + change, 1e3 * made
+            history.append(steered)
+        return Flights(sizes, self._past(self.drift[-1] + steered), history)
+
+    def misses_in_store(self, schedule: Sequence[int]) -> Array:
+        """At each of the coast's times, the error at entry were no further TCM or error to come."""
+        steered = [0.0, *self.fly(schedule).steered]
+        done = np.searchsorted(schedule, np.arange(len(self.drift)), side="right")
+        misses = (self._past(drift + steered[n]) for drift, n in zip(self.drift, done, strict=True))
+        return np.sqrt([(miss**2).mean(axis=0) for miss in misses])
+
+    def _past(self, misses: Array, slack: Array | float = 0.0) -> Array:
+        return misses - np.clip(misses, self.coast.low - slack, self.coast.high + slack)
+
+    def _command(self, seen: Array, lever: Array) -> Array:
+        """The least delta-v that brings each target that is missed to the near end of its range."""
+        coast = self.coast
+        exact, slack = coast.low == coast.high, np.zeros(len(lever))
+        if exact.sum() > _AXES_OF_A_BURN:
+            slack[1:] = _WIDENED_SHARE * coast.tolerances[1:] * exact[1:]
+            exact &= slack == 0
+        scaled = lever / coast.tolerances[:, None]
+        wanted = -self._past(seen, slack) / coast.tolerances
+        if exact.all():
+            return np.asarray(wanted @ np.linalg.pinv(scaled).T)
+        held, command = exact | (wanted != 0), np.zeros((self.count, 3))
+        for _ in range((~exact).sum() + 1):  # mending one target can break another's range
+            kinds = held @ (1 << np.arange(len(lever)))
+            for kind in np.unique(kinds):
+                alike = kinds == kind
+                rows = held[alike.argmax()]
+                command[alike] = wanted[alike][:, rows] @ np.linalg.pinv(scaled[rows]).T
+            moved = command @ lever.T
+            past = self._past(seen + moved, slack) * ~held
+            wanted = np.where(past != 0, (moved - past) / coast.tolerances, wanted)
+            held |= past != 0
+        return command
+
+    def _venting(self, marks: NDArray[np.intp]) -> Array:
+        """The miss from accelerations that are held for a time, then drawn anew."""
+        coast, hold_s = self.coast, self.sigma.acceleration_hold_h * HOUR_S
+        levers, times_s = coast.reach[:, :, 3:] * self.sigma.acceleration_m_s2 / 1e3, coast.fine_s
+        gains = cumulative_trapezoid(levers, times_s, axis=0, initial=0)
+        gain_by = make_interp_spline(times_s, gains, k=1)
+        epoch_s = coast.homecoming.mission.problem.state.time_s
+        edges_s = np.arange(epoch_s, times_s[-1], hold_s)
+        total, totals, last_s = np.zeros((self.count, levers.shape[1])), [], times_s[0]
+        draw = self.random.standard_normal((self.count, 3))
+        events = [(t, True) for t in edges_s[edges_s > last_s]] + [
+            (t, False) for t in times_s[marks]
+        ]
+        for time_s, is_edge in sorted(events):
+            total, last_s = total + draw @ (gain_by(time_s) - gain_by(last_s)).T, time_s
+            if is_edge:
+                draw = self.random.standard_normal((self.count, 3))
+            else:
+                totals.append(total)
+        return np.array(totals)

@@ -1,0 +1,212 @@
+"""The TCM schedule that brings a return home on the least reserve of delta-v."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from flightcode._core import guidance
+from flightcode.constants import HOUR_S
+from flightcode.errors import NoSolutionError
+from flightcode.fields import checked_integer, checked_number
+from flightcode.problem import ENTRY_KEYS, in_scenario_units
+
+from .dispersed_runs import PERCENTILE
+from .dual import Array
+from .homecoming import Homecoming
+from .last_coast import LastCoast, Samples
+from .placement import outside
+
+_SEARCH_SAMPLES, _FINAL_SAMPLES = 6000, 30000
+_TIMES_FROM_EACH_END = 28
+_CLEAR_LEADS = 3  # guidance makes no TCM within this many lead times of another burn
+_PENALTY_M_S = 1e3
+_TAIL_SHARE = 0.1
+_MOVES, _STRIDE = 10, 4  # of each TCM after one is added; the most places that it moves at once
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduleRules:
+    """A return scenario's [robust] table."""
+
+    entry_sigmas: float = 4.0  # so many must fit in the corridor, and in the site's tolerance
+    least_saving_m_s: float = 0.05  # of reserve, that a further TCM must bring
+    flights: int = 300  # in closed loop, to sample the main burns
+
+    def __post_init__(self) -> None:
+        flights = checked_integer("flights", self.flights, at_least=20, at_most=1e6)
+        object.__setattr__(self, "flights", flights)
+        checked_number("entry_sigmas", self.entry_sigmas, above=0, at_most=100)
+        checked_number("least_saving_m_s", self.least_saving_m_s, at_least=0, at_most=1e4)
+
+
+@dataclass(frozen=True, eq=False)
+class Prediction:
+    """What a schedule comes to. Delta-v figures are 99.73rd percentiles, as 3σ is."""
+
+    times_s: tuple[float, ...]
+    tcms_m_s: tuple[float, ...]
+    fired_shares: tuple[float, ...]  # the rest are skipped as too small
+    all_tcms_m_s: float
+    reserve_m_s: float  # over the plan's delta-v, with what replanning adds to the main burns
+    entry_sigmas: dict[str, float]  # root mean square errors, by the scenario's keys
+    meets_limits: bool
+    history_s: Array
+    history: dict[str, Array]  # as entry_sigmas, were no further TCM or error to come
+
+
+class MainBurns:
+    """How much replanning adds to the main burns, from a sample too small to show its own tail.
+
+    The targeter answers errors far from linearly, and the tail is long. So the worst tenth of the
+    sample is replaced by an exponential of the same mean.
+    """
+
+    def __init__(self, excesses_m_s: Array) -> None:
+        self.shares = np.linspace(1, _TAIL_SHARE, 46)
+        self.levels_m_s = np.quantile(excesses_m_s, 1 - self.shares)
+        over_m_s = np.maximum(excesses_m_s - self.levels_m_s[-1], 0)
+        self.tail_m_s = max(float(over_m_s.mean()) / _TAIL_SHARE, 1e-6)
+
+    def reserve_m_s(self, tcms_m_s: Array) -> float:
+        """The percentile of the main burns' excess plus that of TCMs, which is independent."""
+
+        def surplus(reserve_m_s: float) -> float:
+            room_m_s = reserve_m_s - tcms_m_s
+            beyond = np.maximum(room_m_s - self.levels_m_s[-1], 0) / self.tail_m_s
+            short = np.interp(room_m_s, self.levels_m_s, self.shares) * np.exp(-beyond)
+            return float(1 - PERCENTILE / 100 - short.mean())
+
+        most_m_s = self.levels_m_s[-1] + 10 * self.tail_m_s + tcms_m_s.max()
+        return float(brentq(surplus, self.levels_m_s[0] - 1, most_m_s, xtol=1e-4))
+
+
+def choose_schedule(
+    homecoming: Homecoming,
+    rules: ScheduleRules,
+    present_s: Sequence[float],
+    main_burns_m_s: Array,
+    tick: Callable[[float], None],
+) -> tuple[Prediction, Prediction]:
+    """Predictions for the schedule at `present_s`, and for the best, which is no dearer.
+
+    `main_burns_m_s` holds what some flights' main burns took over the plan's.
+    """
+    present_s = sorted({_as_flown_s(homecoming, time_s) for time_s in present_s})
+    present_s = [t for t in present_s if _span_s(homecoming)[0] <= t < _span_s(homecoming)[1]]
+    open_s = _open_times_s(homecoming)
+    if not open_s.size:
+        raise NoSolutionError("there is no time for a TCM between the last burn and entry")
+    coast = LastCoast(homecoming, np.union1d(open_s, present_s))
+    main = MainBurns(main_burns_m_s)
+    present = tuple(np.searchsorted(coast.times_s, present_s).tolist())
+    search = _Judge(coast.sample(_SEARCH_SAMPLES, seed=1), rules, main)
+    found = search.best_of_each_count(tick)
+    # Fresh draws, so that the figures owe nothing to the luck that the search picked out.
+    final = _Judge(coast.sample(_FINAL_SAMPLES, seed=2), rules, main)
+    before = final.predict(present)
+    if before.meets_limits:
+        found = [s for s in found if final.predict(s).reserve_m_s <= before.reserve_m_s]
+    return before, final.predict(min([present, *found], key=final.merit))
+
+
+class _Judge:
+    def __init__(self, samples: Samples, rules: ScheduleRules, main: MainBurns) -> None:
+        self.samples, self.coast, self.rules, self.main = samples, samples.coast, rules, main
+        self._merits: dict[tuple[int, ...], float] = {}
+
+    def merit(self, schedule: tuple[int, ...]) -> float:
+        if schedule not in self._merits:
+            flights = self.samples.fly(schedule)
+            over = self._share_of_limits(flights.sigmas) - 1
+            self._merits[schedule] = (
+                self.main.reserve_m_s(flights.tcms_m_s.sum(axis=1))
+                + self.rules.least_saving_m_s * len(schedule)
+                + _PENALTY_M_S * (1 + np.log1p(over) if over > 0 else 0.0)
+            )
+        return self._merits[schedule]
+
+    def best_of_each_count(self, tick: Callable[[float], None]) -> list[tuple[int, ...]]:
+        """Add a TCM where it helps most, and move each in turn, until one more does not pay."""
+        found: list[tuple[int, ...]] = [()]
+        while len(found) <= guidance.MAX_TCMS:
+            schedule = self._with_another(found[-1], range(len(self.coast.times_s)))
+            for _ in range(_MOVES):
+                last = schedule
+                for place in last:
+                    others = tuple(p for p in schedule if p != place)
+                    schedule = self._with_another(
+                        others, range(place - _STRIDE, place + _STRIDE + 1)
+                    )
+                if schedule == last:
+                    break
+            tick(self.merit(schedule))
+            if self.merit(schedule) >= self.merit(found[-1]):
+                break
+            found.append(schedule)
+        return found
+
+    def predict(self, schedule: tuple[int, ...]) -> Prediction:
+        flights, coast = self.samples.fly(schedule), self.coast
+        keys = [ENTRY_KEYS[quantity] for quantity in coast.quantities]
+        units = np.array([in_scenario_units(key, 1.0) for key in keys])
+        return Prediction(
+            times_s=tuple(coast.times_s[list(schedule)].tolist()),
+            tcms_m_s=tuple(np.percentile(flights.tcms_m_s, PERCENTILE, axis=0).tolist()),
+            fired_shares=tuple((flights.tcms_m_s > 0).mean(axis=0).tolist()),
+            all_tcms_m_s=float(np.percentile(flights.tcms_m_s.sum(axis=1), PERCENTILE)),
+            reserve_m_s=self.main.reserve_m_s(flights.tcms_m_s.sum(axis=1)),
+            entry_sigmas=dict(zip(keys, (flights.sigmas * units).tolist(), strict=True)),
+            meets_limits=self._share_of_limits(flights.sigmas) <= 1,
+            history_s=np.append(coast.times_s, coast.fine_s[-1]),
+            history=dict(
+                zip(keys, (self.samples.misses_in_store(schedule) * units).T, strict=True)
+            ),
+        )
+
+    def _with_another(self, others: tuple[int, ...], places: range) -> tuple[int, ...]:
+        times_s, gap_s = self.coast.times_s, _gap_s(self.coast.homecoming)
+        clear = (np.abs(times_s[:, None] - times_s[list(others)]) >= gap_s).all(axis=1)
+        choices = [place for place in np.flatnonzero(clear).tolist() if place in places]
+        return min((tuple(sorted((*others, p))) for p in choices), key=self.merit, default=others)
+
+    def _share_of_limits(self, sigmas: Array) -> float:
+        return float((self.rules.entry_sigmas * sigmas / self.coast.tolerances).max())
+
+
+def _gap_s(homecoming: Homecoming) -> float:
+    mission = homecoming.mission
+    return _CLEAR_LEADS * mission.rules.lead_s + mission.problem.limits.burn_spacing_s
+
+
+def _span_s(homecoming: Homecoming) -> tuple[float, float]:
+    """When a TCM can be both planned and made."""
+    lead_s = homecoming.mission.rules.lead_s
+    return homecoming.settled_s + lead_s, homecoming.plan.flight.end.time_s - lead_s
+
+
+def _windows_s(homecoming: Homecoming) -> list[tuple[float, float]]:
+    mission = homecoming.mission
+    windows = mission.problem.limits.no_burn_windows
+    return sorted((window.start_s - mission.rules.lead_s, window.end_s + 1) for window in windows)
+
+
+def _as_flown_s(homecoming: Homecoming, time_s: float) -> float:
+    """Guidance puts off a TCM that falls in a no-burn window."""
+    for start_s, end_s in _windows_s(homecoming):
+        time_s = end_s if start_s < time_s < end_s else time_s
+    return time_s
+
+
+def _open_times_s(homecoming: Homecoming) -> Array:
+    """Round tenths of an hour from the last burn or from entry, closer together near each."""
+    burn_s, entry_s = homecoming.burns[-1].ignition.time_s, homecoming.plan.flight.end.time_s
+    gap_s, tenth_s = _gap_s(homecoming), HOUR_S / 10
+    offsets_s = np.geomspace(gap_s, max((entry_s - burn_s) / 2, gap_s), _TIMES_FROM_EACH_END)
+    offsets_s = np.ceil(offsets_s / tenth_s) * tenth_s
+    windows_s = _windows_s(homecoming)
+    edges_s = np.ravel([(start_s - tenth_s, end_s + tenth_s) for start_s, end_s in windows_s])
+    times_s = np.unique(np.concatenate([burn_s + offsets_s, entry_s - offsets_s, edges_s]))
+    inside = (times_s >= homecoming.settled_s + gap_s) & (times_s <= entry_s - gap_s)
+    return np.asarray(times_s[inside & outside(times_s, windows_s)])
