@@ -73,7 +73,7 @@ class World:
 
         assert scenario.entry
         self._how = _core.Propagation(
-            method=_core.Method.DORMAND_PRINCE_853,
+            method=_core.Method.NYSTROM_86,
             tolerance=_TOLERANCE,
             stop_altitude_km=scenario.entry.geodetic_altitude_km,
             stop_radius_km=scenario.entry.radius_km,

@@ -10,7 +10,7 @@ static fc_propagation coasting(const fc_pilot *pilot)
 {
     const fc_range *target = pilot->mission.problem.entry.target;
     return (fc_propagation){
-        .method = FC_DORMAND_PRINCE_853,
+        .method = FC_NYSTROM_86,
         .tolerance = 1e-9,
         .stop_altitude_km = {target[FC_ENTRY_ALTITUDE].set, target[FC_ENTRY_ALTITUDE].low},
         .stop_radius_km = {target[FC_ENTRY_RADIUS].set, target[FC_ENTRY_RADIUS].low},
