@@ -34,8 +34,9 @@ fc_vec3 fc_field_gravity(const fc_forces *forces, fc_instant when, fc_vec3 posit
     if (gradient != NULL) {
         add_turned_gradient(&axes, &fixed, gradient);
     }
-    const int32_t terms = degree * (((degree < field->order) ? degree : field->order) + 6);
-    *work += 400 + (terms * ((gradient != NULL) ? 45 : 25));
+    const int32_t orders = ((degree < field->order) ? degree : field->order) + 1;
+    const int32_t units = (orders * (((2 * degree) + 8) - orders)) + degree;
+    *work += 600 + (units * ((gradient != NULL) ? 24 : 15));
     return fc_apply_transposed(&axes, a);
 }
 

@@ -1,15 +1,17 @@
-/* The potential is the real part of a sum of K(n, m) I(n, m), where I are the irregular solid
- * harmonics (n - m)! P(n, m) exp(i m longitude) / r^(n + 1), in units of the field's radius.
+/* The potential is the real part of a sum of K(n, m) (x + i y)^m B(n, m), in units of the field's
+ * radius. K holds the coefficients, and B is real: (n - m)! P(n, m) / (r^(n + 1) (x^2 +
+ * y^2)^(m/2)).
  *
- * Scaled so, a derivative only shifts their indices: d/dz gives -I(n + 1, m), d/dx + i d/dy gives
- * -I(n + 1, m + 1), and d/dx - i d/dy gives I(n + 1, m - 1). Nothing is singular at the poles, and
- * the recursion does not divide.
+ * Scaled so, a derivative of B only shifts its indices: d/dz gives -B(n + 1, m), and d/dx gives
+ * -x B(n + 1, m + 1). Each order then needs a few sums of K times a shifted B. Nothing is singular
+ * at the poles, and the recursion does not divide.
  */
 #include "dynamics/harmonics.h"
 
-/* A row of I holds orders from -2, and two beyond the highest degree. */
-#define ORDER_ZERO 2
-#define ROW_LENGTH (ORDER_ZERO + FC_MAX_GRAVITY_DEGREE + 3)
+#include "math/unrolling.h"
+
+/* A column holds one order of B by degree, to two beyond the field's. */
+#define COLUMN_LENGTH (FC_MAX_GRAVITY_DEGREE + 3)
 
 typedef struct {
     double re, im;
@@ -46,112 +48,181 @@ int32_t fc_significant_degree(const fc_gravity_field *field, double distance_km,
     return degree;
 }
 
-/* Overwrites the row of degree n - 2 with that of degree n, given the one between. */
-static void next_row(phasor *row, const phasor *last, int32_t n, int32_t top_order, fc_vec3 over_r2,
-                     double inverse_r2)
-{
-    const double odd = (2.0 * (double)n) - 1.0;
-    const double axial = odd * over_r2.z;
-    const int32_t count = (n <= top_order) ? n : (top_order + 1);
-    int32_t weight = (n - 1) * (n - 1);
-    for (int32_t m = 0; m < count; m++) {
-        const double older = (double)weight * inverse_r2;
-        phasor *term = &row[ORDER_ZERO + m];
-        term->re = (axial * last[ORDER_ZERO + m].re) - (older * term->re);
-        term->im = (axial * last[ORDER_ZERO + m].im) - (older * term->im);
-        weight -= (2 * m) + 1;
-    }
-    if (n <= top_order) {
-        const phasor corner = last[ORDER_ZERO + n - 1];
-        row[ORDER_ZERO + n] = (phasor){odd * ((over_r2.x * corner.re) - (over_r2.y * corner.im)),
-                                       odd * ((over_r2.x * corner.im) + (over_r2.y * corner.re))};
-        /* Degree n + 2 reads this order, though with no weight. */
-        row[ORDER_ZERO + n + 1] = (phasor){0.0, 0.0};
-    }
-    row[ORDER_ZERO - 1] = (phasor){-row[ORDER_ZERO + 1].re, row[ORDER_ZERO + 1].im};
-    row[ORDER_ZERO - 2] = (phasor){row[ORDER_ZERO + 2].re, -row[ORDER_ZERO + 2].im};
-}
-
-/* Sums of products of K and I, kept as K's real part times I, and its imaginary part times I. */
+/* B(n + 1, m) = axial[n] B(n, m) - (square[n] - square[m]) B(n - 1, m) */
 typedef struct {
-    phasor by_re, by_im;
-} product_sum;
+    double axial[COLUMN_LENGTH];  /* (2 n + 1) z / r^2 */
+    double square[COLUMN_LENGTH]; /* n^2 / r^2 */
+} recursion;
 
-static inline void accumulate(product_sum *sum, const double k[2], phasor harmonic)
+/* B on its way up the degrees of one order. */
+typedef struct {
+    double now, before;
+    double order_square;
+} climber;
+
+FC_SPECIALISED climber climb(const recursion *by, int32_t degree, climber b)
 {
-    sum->by_re.re += k[0] * harmonic.re;
-    sum->by_re.im += k[0] * harmonic.im;
-    sum->by_im.re += k[1] * harmonic.re;
-    sum->by_im.im += k[1] * harmonic.im;
+    return (climber){(by->axial[degree] * b.now) -
+                         ((by->square[degree] - b.order_square) * b.before),
+                     b.now, b.order_square};
 }
 
-static phasor total(product_sum sum)
+FC_SPECIALISED void fill_column(const recursion *by, int32_t order, int32_t top, double corner,
+                                double *restrict column)
 {
-    return (phasor){sum.by_re.re - sum.by_im.im, sum.by_re.im + sum.by_im.re};
+    climber b = {corner, 0.0, by->square[order]};
+    for (int32_t n = order; n <= top; n++) {
+        column[n] = b.now;
+        b = climb(by, n, b);
+    }
 }
 
-/* Adds one degree's terms to the sums with I's order shifted by -reach to reach. */
-static inline void add_degree(const fc_gravity_field *field, int32_t degree, const phasor *row,
-                              int32_t reach, product_sum *sums)
+/* Over the degrees of one order, the sums of K(n, m) times B(n + i, m + j), as s_ij. */
+typedef struct {
+    double s_00[2], s_10[2], s_11[2], s_21[2], s_22[2];
+} order_sums;
+
+/* `here`, `next` and `beyond` hold B of this order and of the two above. The highest that is
+ * needed, `beyond` only for second derivatives, is filled on the way from its corner. */
+FC_SPECIALISED order_sums sum_order(const fc_gravity_field *field, const recursion *by,
+                                    int32_t order, int32_t degree, double corner,
+                                    const double *here, double *next, double *beyond, bool second)
 {
-    const int32_t first = fc_harmonic_index(degree, 0);
+    const int32_t reach = second ? 2 : 1;
+    double *filled = second ? beyond : next;
+    const double(*terms)[2] = &field->terms[fc_harmonic_index(0, order)];
+    order_sums sums = {0};
+    climber b = {corner, 0.0, by->square[order + reach]};
+    for (int32_t n = order; n <= degree; n++) {
+        filled[n + reach] = b.now;
+        const double b_00 = here[n];
+        const double b_10 = here[n + 1];
+        const double b_11 = next[n + 1];
+        const double b_21 = next[n + reach];
+        FC_IN_LANES
+        for (int32_t part = 0; part < 2; part++) {
+            const double k = terms[n][part];
+            sums.s_00[part] += k * b_00;
+            sums.s_10[part] += k * b_10;
+            sums.s_11[part] += k * b_11;
+            if (second) {
+                sums.s_21[part] += k * b_21;
+                sums.s_22[part] += k * b.now;
+            }
+        }
+        b = climb(by, n + reach, b);
+    }
+    return sums;
+}
+
+FC_SPECIALISED phasor phasor_of(const double parts[2])
+{
+    return (phasor){parts[0], parts[1]};
+}
+
+FC_SPECIALISED phasor product(phasor a, phasor b)
+{
+    return (phasor){(a.re * b.re) - (a.im * b.im), (a.re * b.im) + (a.im * b.re)};
+}
+
+FC_SPECIALISED phasor plus_product(phasor sum, phasor a, phasor b)
+{
+    const phasor added = product(a, b);
+    return (phasor){sum.re + added.re, sum.im + added.im};
+}
+
+/* Over the orders, those sums times w = (x + i y)^m, or times its derivatives dw and d2w. */
+typedef struct {
+    phasor dw_00, d2w_00, dw_10, dw_11;
+    double w_10, w_11, w_21, w_22; /* only their real parts are needed */
+} field_sums;
+
+FC_SPECIALISED void add_order(field_sums *total, const order_sums *sums, phasor w, phasor dw,
+                              phasor d2w, bool second)
+{
+    total->dw_00 = plus_product(total->dw_00, dw, phasor_of(sums->s_00));
+    total->w_10 += product(w, phasor_of(sums->s_10)).re;
+    total->w_11 += product(w, phasor_of(sums->s_11)).re;
+    if (second) {
+        total->d2w_00 = plus_product(total->d2w_00, d2w, phasor_of(sums->s_00));
+        total->dw_10 = plus_product(total->dw_10, dw, phasor_of(sums->s_10));
+        total->dw_11 = plus_product(total->dw_11, dw, phasor_of(sums->s_11));
+        total->w_21 += product(w, phasor_of(sums->s_21)).re;
+        total->w_22 += product(w, phasor_of(sums->s_22)).re;
+    }
+}
+
+FC_SPECIALISED field_sums sum_field(const fc_gravity_field *field, int32_t degree, fc_vec3 r,
+                                    bool second)
+{
+    const int32_t reach = second ? 2 : 1;
+    const int32_t top = degree + reach;
+    const double inverse_r2 = 1.0 / fc_dot(r, r);
+    const double axial = r.z * inverse_r2;
+    recursion by;
+    for (int32_t n = 0; n <= top; n++) {
+        by.axial[n] = (double)((2 * n) + 1) * axial;
+        by.square[n] = (double)(n * n) * inverse_r2;
+    }
+    double columns[3][COLUMN_LENGTH];
+    double *here = columns[0];
+    double *next = columns[1];
+    double *beyond = columns[2];
+    double corner = fc_sqrt(inverse_r2);
+    fill_column(&by, 0, degree + 1, corner, here);
+    if (second) {
+        corner *= inverse_r2;
+        fill_column(&by, 1, top, corner, next);
+    }
+    field_sums total = {0};
+    phasor w = {1.0, 0.0};
+    phasor dw = {0.0, 0.0};
+    phasor d2w = {0.0, 0.0};
     const int32_t last_order = (degree < field->order) ? degree : field->order;
     for (int32_t m = 0; m <= last_order; m++) {
-        for (int32_t shift = -reach; shift <= reach; shift++) {
-            accumulate(&sums[reach + shift], field->terms[first + m], row[ORDER_ZERO + m + shift]);
-        }
+        corner *= (double)((2 * (m + reach)) - 1) * inverse_r2;
+        const order_sums sums =
+            sum_order(field, &by, m, degree, corner, here, next, beyond, second);
+        add_order(&total, &sums, w, dw, d2w, second);
+        const double power = (double)(m + 1);
+        d2w = (phasor){power * dw.re, power * dw.im};
+        dw = (phasor){power * w.re, power * w.im};
+        w = product(w, (phasor){r.x, r.y});
+        double *spent = here;
+        here = next;
+        next = beyond;
+        beyond = spent;
     }
+    return total;
 }
 
-static fc_gradient gradient_from(const product_sum sums[5], double scale)
+static fc_gradient gradient_from(const field_sums *s, fc_vec3 r, double scale)
 {
-    const phasor down_two = total(sums[0]);
-    const phasor down = total(sums[1]);
-    const phasor up = total(sums[3]);
-    const phasor up_two = total(sums[4]);
-    const double zz = scale * total(sums[2]).re;
-    const double xx_less_yy = 0.5 * scale * (up_two.re + down_two.re);
-    return (fc_gradient){.xx = 0.5 * (xx_less_yy - zz),
-                         .yy = -0.5 * (xx_less_yy + zz),
-                         .zz = zz,
-                         .xy = 0.25 * scale * (up_two.im - down_two.im),
-                         .xz = 0.5 * scale * (up.re - down.re),
-                         .yz = 0.5 * scale * (up.im + down.im)};
+    const double xx = (s->d2w_00.re - s->w_11) + (r.x * ((r.x * s->w_22) - (2.0 * s->dw_11.re)));
+    const double yy = (r.y * ((r.y * s->w_22) + (2.0 * s->dw_11.im))) - (s->d2w_00.re + s->w_11);
+    const double xy =
+        (r.x * ((r.y * s->w_22) + s->dw_11.im)) - (s->d2w_00.im + (r.y * s->dw_11.re));
+    return (fc_gradient){.xx = scale * xx,
+                         .yy = scale * yy,
+                         .zz = -scale * (xx + yy), /* Laplace's equation */
+                         .xy = scale * xy,
+                         .xz = scale * ((r.x * s->w_21) - s->dw_10.re),
+                         .yz = scale * ((r.y * s->w_21) + s->dw_10.im)};
 }
 
 fc_vec3 fc_harmonic_gravity(const fc_gravity_field *field, double mu, int32_t degree,
                             fc_vec3 position_km, fc_gradient *gradient)
 {
     const double per_km = 1.0 / field->radius_km;
-    const fc_vec3 r = fc_scale(per_km, position_km);
-    const double inverse_r2 = 1.0 / fc_dot(r, r);
-    const fc_vec3 over_r2 = fc_scale(inverse_r2, r);
-    phasor rows[2][ROW_LENGTH + 1];
-    for (int32_t m = 0; m < 3; m++) {
-        rows[0][ORDER_ZERO + m] = (phasor){0.0, 0.0};
-        rows[1][ORDER_ZERO + m] = (phasor){0.0, 0.0};
-    }
-    rows[0][ORDER_ZERO].re = fc_sqrt(inverse_r2);
-
-    product_sum first[3] = {0};
-    product_sum second[5] = {0};
-    const int32_t last_row = degree + ((gradient != NULL) ? 2 : 1);
-    for (int32_t n = 1; n <= last_row; n++) {
-        phasor *row = rows[n % 2];
-        next_row(row, rows[(n + 1) % 2], n, field->order + 2, over_r2, inverse_r2);
-        if ((n >= 3) && (n <= (degree + 1))) {
-            add_degree(field, n - 1, row, 1, first);
-        }
-        if ((n >= 4) && (gradient != NULL)) {
-            add_degree(field, n - 2, row, 2, second);
-        }
-    }
     const double scale = mu * per_km * per_km;
+    const fc_vec3 r = fc_scale(per_km, position_km);
+    field_sums s;
     if (gradient != NULL) {
-        *gradient = gradient_from(second, scale * per_km);
+        s = sum_field(field, degree, r, true);
+        *gradient = gradient_from(&s, r, scale * per_km);
+    } else {
+        s = sum_field(field, degree, r, false);
     }
-    const phasor down = total(first[0]);
-    const phasor up = total(first[2]);
-    return fc_scale(scale,
-                    fc_vec(0.5 * (down.re - up.re), -0.5 * (down.im + up.im), -total(first[1]).re));
+    return fc_scale(-scale,
+                    fc_vec((r.x * s.w_11) - s.dw_00.re, (r.y * s.w_11) + s.dw_00.im, s.w_10));
 }

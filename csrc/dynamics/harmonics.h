@@ -17,9 +17,10 @@ static inline fc_vec3 fc_apply_gradient(const fc_gradient *g, fc_vec3 a)
                   (g->xz * a.x) + (g->yz * a.y) + (g->zz * a.z));
 }
 
+/* The degrees of one order lie together. */
 static inline int32_t fc_harmonic_index(int32_t degree, int32_t order)
 {
-    return ((degree * (degree + 1)) / 2) + order;
+    return ((order * (((2 * FC_MAX_GRAVITY_DEGREE) + 1) - order)) / 2) + degree;
 }
 
 /* Stores one pair of fully normalised coefficients, and adds it to its degree's strength. */

@@ -111,6 +111,9 @@ fc_status fc_propagate(const fc_table *table, const fc_propagation *how, const f
     rules.stop_at_lunar_surface = how->stop_at_lunar_surface;
     fc_integrator flight;
     fc_launch(&flight, table, &rules, start, end_time_s);
+    if (flight.status == FC_FLIGHT_FAILED) { /* it starts deep inside a body */
+        return FC_BAD_STATE;
+    }
     while (flight.status == FC_FLYING) { /* bounded by FC_MAX_INTEGRATION_STEPS */
         (void)fc_advance(&flight);
     }
@@ -153,6 +156,9 @@ fc_status fc_sample(const fc_table *table, const fc_propagation *how, const fc_s
     const fc_flight_rules rules = rules_for(how, start_s);
     fc_integrator flight;
     fc_launch(&flight, table, &rules, start, end_s);
+    if (flight.status == FC_FLIGHT_FAILED) {
+        return FC_BAD_STATE;
+    }
     for (size_t i = 0u; i < count; i++) {
         /* The quintic would spoil an eighth-order pair's long steps, so they land on each time. */
         if ((how->method != FC_DORMAND_PRINCE_54) && (flight.status != FC_FLIGHT_FAILED)) {

@@ -44,11 +44,12 @@ static size_t field_bytes(const fc_gravity_field *field)
 
 static void read_field(reader *in, fc_gravity_field *field)
 {
-    for (int32_t n = 2; n <= field->degree; n++) {
+    for (int32_t n = 0; n <= field->degree; n++) {
         field->strength[n] = 0.0;
         for (int32_t m = 0; m <= highest_order(field, n); m++) {
-            const double c = next_real(in);
-            const double s = next_real(in);
+            /* Degrees 0 and 1 are not stored; the sums run through them as zeros. */
+            const double c = (n >= 2) ? next_real(in) : 0.0;
+            const double s = (n >= 2) ? next_real(in) : 0.0;
             fc_set_harmonic(field, n, m, c, s);
         }
     }
@@ -94,7 +95,7 @@ static uint32_t seal_field(uint32_t seal, const fc_gravity_field *field)
 {
     uint32_t result = seal_word(seal_word(seal, (uint32_t)field->degree), (uint32_t)field->order);
     result = seal_reals(result, &field->radius_km, 1);
-    for (int32_t n = 2; n <= field->degree; n++) {
+    for (int32_t n = 0; n <= field->degree; n++) {
         result = seal_reals(result, &field->strength[n], 1);
         for (int32_t m = 0; m <= highest_order(field, n); m++) {
             result = seal_reals(result, field->terms[fc_harmonic_index(n, m)], 2);

@@ -168,6 +168,7 @@ def test_harmonics_are_the_gradient_of_their_potential(size, body, name, radius_
     ("start", "time_s", "how", "status"),
     [
         (replace(LOW_LUNAR, position_km=(np.nan, 0, 0)), 1.0, TIGHT, Status.BAD_STATE),
+        (replace(LOW_LUNAR, position_km=(100, 0, 0)), 1.0, TIGHT, Status.BAD_STATE),
         (LOW_LUNAR, 1e7, TIGHT, Status.OUTSIDE_TABLE),
         (LOW_LUNAR, np.nan, TIGHT, Status.OUTSIDE_TABLE),
         (LOW_LUNAR, 1.0, Propagation(tolerance=0.0), Status.BAD_SETTINGS),
