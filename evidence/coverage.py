@@ -12,7 +12,15 @@ from .common import BUILD, FLIGHT_PARTS, ROOT, Finding, build_on_host, markdown,
 LEAST_PERCENT = 95.0
 
 # The Python tests that call the core in their own process.
-_PYTHON_TESTS = ("tests/bindings",)
+_PYTHON_TESTS = (
+    "tests/bindings",
+    "tests/flightcode/test_api.py",
+    "tests/flightcode/test_corrector.py",
+    "tests/flightcode/test_known_failures.py",
+    "tests/flightcode/test_targeter.py",
+    "tests/sim/closed_loop/test_fly.py",
+    "tests/sim/pil/test_link.py",
+)
 
 _INSTRUMENTED = (
     "-DCMAKE_C_COMPILER=clang",

@@ -22,6 +22,8 @@ def measure(_: Namespace) -> Finding:
             counts[rule] += 1
         else:
             failures.append(f"{file}:{line}: breaks rule {rule}, with no deviation for it")
+    if not counts:
+        failures.append("cppcheck found none of the known deviations, so its add-on did not run")
     rows = [
         (
             rule,

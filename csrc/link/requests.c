@@ -47,7 +47,7 @@ bool fc_read_request(fc_link *link, fc_wire *wire)
     return !wire->failed && (wire->at == wire->size);
 }
 
-static fc_status begin_solve(fc_link *link)
+static fc_status begin_as_asked(fc_link *link)
 {
     const fc_link_arguments *given = &link->arguments;
     fc_workspace *workspace = &link->workspace;
@@ -66,7 +66,7 @@ static fc_status begin_solve(fc_link *link)
     return status;
 }
 
-static fc_status take_step(fc_link *link)
+static fc_status run_one_step(fc_link *link)
 {
     fc_status status = FC_NOT_BEGUN;
     link->charged_phase = link->progress.phase;
@@ -96,7 +96,7 @@ static fc_status get_plan(fc_link *link)
 }
 
 /* These requests change the table or take the workspace, so they end what was under way. */
-static fc_status start_afresh(fc_link *link)
+static fc_status take_over(fc_link *link)
 {
     const fc_link_arguments *given = &link->arguments;
     fc_status status;
@@ -110,7 +110,7 @@ static fc_status start_afresh(fc_link *link)
                                    given->has_plan ? &given->plan : NULL);
         link->guiding = status == FC_OK;
     } else {
-        status = begin_solve(link);
+        status = begin_as_asked(link);
         link->solving = status == FC_OK;
     }
     link->done = false;
@@ -130,7 +130,7 @@ void fc_link_work(fc_link *link)
             }
             break;
         case FC_RUN:
-            link->status = take_step(link);
+            link->status = run_one_step(link);
             break;
         case FC_GET_PLAN:
             link->status = get_plan(link);
@@ -141,7 +141,7 @@ void fc_link_work(fc_link *link)
             }
             break;
         default:
-            link->status = start_afresh(link);
+            link->status = take_over(link);
             break;
         }
     }
