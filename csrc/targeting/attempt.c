@@ -14,22 +14,24 @@ static bool has_rival(const fc_attempt *attempt)
     return attempt->rival_km_s < FC_HUGE;
 }
 
-static void correct(fc_attempt *attempt, fc_task *task, fc_correction_goal goal, bool near)
+static void correct(fc_attempt *attempt, fc_task *task, fc_correction_goal goal)
 {
     attempt->stage = FC_STAGE_CORRECT;
-    fc_begin_level_two(&attempt->level, task, goal, near);
+    fc_begin_level_two(&attempt->level, task, goal);
 }
 
-void fc_begin_attempt(fc_attempt *attempt, fc_task *task, bool trim, bool near, double rival_km_s)
+void fc_begin_attempt(fc_attempt *attempt, fc_task *task, bool trim, double rival_km_s,
+                      double least_km_s)
 {
     attempt->wants_trim = trim && (task->problem.burn_count > 0);
     attempt->trimmed = false;
     attempt->closed = false;
+    attempt->repolished = false;
     attempt->trims = 0;
     attempt->rival_km_s = rival_km_s;
+    attempt->least_km_s = least_km_s;
     attempt->miss = (fc_miss){FC_MISS_NOTHING, 0, 0.0, 0.0};
-    correct(attempt, task, (attempt->wants_trim && has_rival(attempt)) ? FC_CLOSE : FC_POLISH,
-            near);
+    correct(attempt, task, (attempt->wants_trim && has_rival(attempt)) ? FC_CLOSE : FC_POLISH);
 }
 
 static void begin_check(fc_attempt *attempt, fc_task *task)
@@ -71,7 +73,8 @@ static void after_correction(fc_attempt *attempt, fc_task *task, fc_advance_resu
     } else if (!attempt->trimmed && (attempt->trims < MAX_TRIMS)) {
         attempt->trims++;
         attempt->stage = FC_STAGE_TRIM;
-        fc_begin_trim(&attempt->trim, level, task, attempt->rival_km_s);
+        fc_begin_trim(&attempt->trim, level, task,
+                      fc_min(attempt->rival_km_s, attempt->least_km_s));
     } else {
         attempt->miss = level->cost_miss;
     }
@@ -88,8 +91,9 @@ static void after_trim(fc_attempt *attempt, fc_task *task, fc_advance_result res
         /* the path was lost */
     } else if (level->cost_miss.kind != FC_MISS_NOTHING) {
         attempt->miss = level->cost_miss;
+        attempt->least_km_s = fc_min(attempt->least_km_s, level->total_dv_km_s);
     } else if (level->total_dv_km_s < ((1.0 - LEAST_SAVING) * attempt->rival_km_s)) {
-        correct(attempt, task, FC_POLISH, true);
+        correct(attempt, task, FC_PERFECT);
     } else {
         /* no better than the plan in hand */
     }
@@ -99,12 +103,19 @@ static fc_attempt_result after_check(fc_attempt *attempt, fc_task *task)
 {
     attempt->miss = fc_judge(&attempt->check, task, &task->problem).worst;
     attempt->stage = FC_STAGE_OVER;
+    if ((attempt->miss.kind != FC_MISS_NOTHING) && !attempt->repolished) {
+        /* A sensitive path can need one more step than Level II thought. */
+        attempt->repolished = true;
+        correct(attempt, task, FC_PERFECT);
+        return FC_ATTEMPT_WORKING;
+    }
     if (attempt->miss.kind != FC_MISS_NOTHING) {
         return FC_ATTEMPT_OVER;
     }
+    attempt->repolished = false;
     attempt->rival_km_s = fc_min(attempt->rival_km_s, attempt->check.flight.total_dv_km_s);
     if (attempt->wants_trim && !attempt->trimmed) {
-        correct(attempt, task, FC_CLOSE, false);
+        correct(attempt, task, FC_CLOSE);
     }
     return FC_ATTEMPT_HAS_FLIGHT;
 }

@@ -18,13 +18,16 @@ typedef struct {
     enum { FC_STAGE_CORRECT, FC_STAGE_TRIM, FC_STAGE_CHECK, FC_STAGE_OVER } stage;
     bool wants_trim, trimmed;
     bool closed; /* its path met every constraint but the cost limits */
+    bool repolished;
     int32_t trims;
     double rival_km_s; /* the cost of the best plan so far; FC_HUGE before the first */
+    double least_km_s; /* that of the cheapest path so far, affordable or not */
     fc_miss miss;      /* what stood in its way, if anything */
 } fc_attempt;
 
-/* The level's path, and its coast, are the caller's to set. `near` is as for Level II. */
-void fc_begin_attempt(fc_attempt *attempt, fc_task *task, bool trim, bool near, double rival_km_s);
+/* The level's path, and its coast, are the caller's to set. */
+void fc_begin_attempt(fc_attempt *attempt, fc_task *task, bool trim, double rival_km_s,
+                      double least_km_s);
 
 /* With `hurry`, a trim stops where it is. */
 fc_attempt_result fc_advance_attempt(fc_attempt *attempt, fc_task *task, bool hurry,

@@ -11,9 +11,10 @@
 #define LONGEST_COST_STEP 0.3
 
 /* Sizes of a move. Newton's method leaves about the square of the last one. */
-#define NEAR 5e-3
+#define NEAR 7e-3
 #define CLOSED 2e-4
-#define POLISHED 1e-6
+#define POLISHED 4e-5
+#define EXACT 1e-6
 
 static void begin_pass(fc_level_two *level, fc_task *task, double tolerance)
 {
@@ -21,15 +22,15 @@ static void begin_pass(fc_level_two *level, fc_task *task, double tolerance)
     fc_begin_level_one(&level->level_one, task, &level->path, tolerance);
 }
 
-void fc_begin_level_two(fc_level_two *level, fc_task *task, fc_correction_goal goal, bool near)
+void fc_begin_level_two(fc_level_two *level, fc_task *task, fc_correction_goal goal)
 {
     level->goal = goal;
-    level->meets_costs = goal == FC_POLISH;
+    level->meets_costs = goal >= FC_POLISH;
     level->iterations = 0;
     level->setbacks = 0;
     level->polished = false;
     level->modelled = false;
-    begin_pass(level, task, near ? FC_TIGHT_TOLERANCE : FC_LOOSE_TOLERANCE);
+    begin_pass(level, task, (goal == FC_PERFECT) ? FC_EXACT_TOLERANCE : FC_LOOSE_TOLERANCE);
 }
 
 static void take_step(fc_level_two *level, const fc_task *task)
@@ -153,7 +154,7 @@ static fc_advance_result go_on(fc_level_two *level, fc_task *task, double residu
     const double size = level->move.size;
     const double error = fc_max(size, level->level_one.closed_relative_gap);
     price(level, task);
-    const bool polishing = (level->goal == FC_POLISH) &&
+    const bool polishing = (level->goal >= FC_POLISH) &&
                            (level->meets_costs || (level->cost_miss.kind == FC_MISS_NOTHING));
     if (!polishing && (error < CLOSED)) {
         return FC_FINISHED;
@@ -161,6 +162,7 @@ static fc_advance_result go_on(fc_level_two *level, fc_task *task, double residu
     if (is_stalled(level, residual)) {
         return FC_FAILED;
     }
+    const bool perfect = level->goal == FC_PERFECT;
     const bool was_tight = level->level_one.run.tolerance <= FC_TIGHT_TOLERANCE;
     level->base = level->path;
     level->base_residual = residual;
@@ -169,11 +171,12 @@ static fc_advance_result go_on(fc_level_two *level, fc_task *task, double residu
     level->fraction =
         fc_min(1.0, ((level->setbacks > 0) ? (0.5 * LARGEST_MOVE) : LARGEST_MOVE) / (size + 1e-30));
     take_step(level, task);
-    if (polishing && was_tight && (error < POLISHED)) {
+    if (polishing && was_tight && (error < (perfect ? EXACT : POLISHED))) {
         level->polished = true;
         return FC_FINISHED;
     }
-    begin_pass(level, task, (polishing && (size < NEAR)) ? FC_TIGHT_TOLERANCE : FC_LOOSE_TOLERANCE);
+    const double tight = perfect ? FC_EXACT_TOLERANCE : FC_TIGHT_TOLERANCE;
+    begin_pass(level, task, (polishing && (size < NEAR)) ? tight : FC_LOOSE_TOLERANCE);
     return FC_WORKING;
 }
 

@@ -10,7 +10,8 @@ typedef enum {
     FC_RESTORE, /* back onto the constraints after a step of the trim, in a few iterations or none
                  */
     FC_CLOSE,   /* from a first guess, accurately enough to trim */
-    FC_POLISH   /* accurately enough to fly, if the path is within its cost limits */
+    FC_POLISH,  /* accurately enough to fly, if the path is within its cost limits */
+    FC_PERFECT  /* the same with room to spare, from a path that is almost closed */
 } fc_correction_goal;
 
 typedef struct {
@@ -39,8 +40,8 @@ typedef struct {
     int32_t candidate;
 } fc_level_two;
 
-/* Starts on the level's own path; `near` skips the loose passes of a path that is almost closed. */
-void fc_begin_level_two(fc_level_two *level, fc_task *task, fc_correction_goal goal, bool near);
+/* Starts on the level's own path. */
+void fc_begin_level_two(fc_level_two *level, fc_task *task, fc_correction_goal goal);
 
 fc_advance_result fc_advance_level_two(fc_level_two *level, fc_task *task);
 

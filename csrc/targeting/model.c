@@ -254,13 +254,18 @@ static fc_control control_change(const fc_model *model, const fc_point *point, c
     return change;
 }
 
-static double size_of(const fc_path *path, const fc_move *move, int32_t k)
+static double size_of(const fc_path *path, const fc_move *move)
 {
-    const fc_state *state = &path->points[k].patch.state;
-    double size = fc_norm(move->points[k].position_km) / fc_norm(state->position_km);
-    if (k > 0) {
-        size = fc_max(size, fc_abs(move->points[k].time_s - move->points[k - 1].time_s) /
-                                (state->time_s - path->points[k - 1].patch.state.time_s));
+    double size = 0.0;
+    double last_s = -FC_HUGE;
+    double last_change_s = 0.0;
+    for (int32_t k = 0; k < path->count; k++) {
+        const fc_state *state = &path->points[k].patch.state;
+        const fc_point_move *change = &move->points[k];
+        size = fc_max(size, fc_norm(change->position_km) / fc_norm(state->position_km));
+        size = fc_max(size, fc_abs(change->time_s - last_change_s) / (state->time_s - last_s));
+        last_s = state->time_s;
+        last_change_s = change->time_s;
     }
     return size;
 }
@@ -272,7 +277,6 @@ void fc_move_for(const fc_model *model, fc_task *task, const fc_path *path, cons
     double inputs[FC_MAP_COLUMNS] = {0.0};
     double log_mass = 0.0;
     fc_from_folded(model->norm, model->size, y);
-    move->size = 0.0;
     for (int32_t k = 0; k < path->count; k++) {
         const fc_point *point = &path->points[k];
         const fc_engine *engine = fc_engine_at(task, point);
@@ -285,7 +289,6 @@ void fc_move_for(const fc_model *model, fc_task *task, const fc_path *path, cons
             fc_add_scaled(fc_add_scaled(fc_load(&inputs[3]), change->time_s,
                                         fc_gravity_at(task->table, &point->patch.state, NULL)),
                           (engine == NULL) ? 1.0 : 0.0, change->control.kick_km_s);
-        move->size = fc_max(move->size, size_of(path, move, k));
 
         fc_store(&inputs[FC_MAP_KICK], change->control.kick_km_s);
         fc_store(&inputs[FC_MAP_STEERING], change->control.steering_1_s);
@@ -302,5 +305,6 @@ void fc_move_for(const fc_model *model, fc_task *task, const fc_path *path, cons
         }
         fc_copy_scaled(inputs, 1.0, next, 6);
     }
+    move->size = size_of(path, move);
     task->work += 2000 * path->count;
 }

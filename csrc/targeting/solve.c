@@ -14,7 +14,7 @@
 #define SPARE_ATTEMPTS 6
 #define ATTEMPTS_A_SUSPECT 2
 
-/* Conics are never so wrong that a candidate this much dearer than a plan in hand could beat it. */
+/* Conics are never so wrong that a candidate this much dearer than a path in hand could beat it. */
 #define HOPELESS_RATIO 1.15
 #define HOPELESS_KM_S 0.03
 
@@ -48,7 +48,7 @@ static void set_rung_task(fc_solver *solve)
     set_task(solve, solve->rung, solve->settings.extra_flight_time_s);
 }
 
-static void attempt_path(fc_solver *solve, const fc_state *on_coast, bool near)
+static void attempt_path(fc_solver *solve, const fc_state *on_coast)
 {
     fc_effort *effort = &solve->plan.effort;
     fc_level_two *level = &solve->attempt.level;
@@ -59,14 +59,14 @@ static void attempt_path(fc_solver *solve, const fc_state *on_coast, bool near)
     solve->stage = FC_ATTEMPTING;
     fc_seed_coast(&level->level_one, on_coast);
     fc_begin_attempt(&solve->attempt, &solve->task, solve->settings.trim && (solve->suspect < 0),
-                     near, planned ? solve->plan.flight.total_dv_km_s : FC_HUGE);
+                     planned ? solve->plan.flight.total_dv_km_s : FC_HUGE, solve->least_km_s);
 }
 
 static void attempt_given_points(fc_solver *solve)
 {
     fc_take_given_points(&solve->task, &solve->attempt.level.path);
     solve->task.work += 200000;
-    attempt_path(solve, &solve->problem.state, false);
+    attempt_path(solve, &solve->problem.state);
 }
 
 static void begin_search(fc_solver *solve)
@@ -82,6 +82,7 @@ static void begin_rung(fc_solver *solve, uint32_t rung)
     solve->rung = rung;
     solve->attempts = 0;
     solve->closed_attempts = 0;
+    solve->least_km_s = FC_HUGE;
     set_rung_task(solve);
     if (solve->task.patches != NULL) {
         attempt_given_points(solve);
@@ -138,6 +139,7 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
     solve->task.steer = settings->steer;
     solve->task.work = 0;
     solve->suspect = -1;
+    solve->least_km_s = FC_HUGE;
     solve->pool.count = 0;
     solve->origin = FC_FROM_GIVEN_POINTS;
     if (patches != NULL) {
@@ -154,7 +156,7 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
         set_rung_task(solve);
         if (fc_resume_plan(&solve->task, previous, &solve->attempt.level.path,
                            &solve->expected_km_s)) {
-            attempt_path(solve, &problem->state, true);
+            attempt_path(solve, &problem->state);
             return;
         }
     }
@@ -254,16 +256,20 @@ static bool has_tried_enough(const fc_solver *solve)
         return (solve->closed_attempts >= (settings->trim ? settings->candidates : 1)) ||
                (solve->attempts >= (settings->candidates + (SPARE_ATTEMPTS / 2)));
     }
-    return (solve->closed_attempts >= (settings->candidates + (SPARE_ATTEMPTS / 2))) ||
+    const fc_miss *blocker = &solve->plan.blocker;
+    const bool far_too_dear =
+        is_cost(*blocker) && (blocker->value > (HOPELESS_RATIO * blocker->limit));
+    return (solve->closed_attempts >=
+            (far_too_dear ? ATTEMPTS_A_SUSPECT : (settings->candidates + (SPARE_ATTEMPTS / 2)))) ||
            (solve->attempts >= (settings->candidates + (2 * SPARE_ATTEMPTS)));
 }
 
 static bool is_hopeless(const fc_solver *solve, const fc_candidate *candidate)
 {
-    const double best_km_s =
-        fc_max(solve->plan.flight.total_dv_km_s, solve->pool.candidates[0].cost_km_s);
-    return fc_has_burns(&solve->plan) &&
-           (candidate->cost_km_s > ((HOPELESS_RATIO * best_km_s) + HOPELESS_KM_S));
+    const double found_km_s =
+        fc_has_burns(&solve->plan) ? solve->plan.flight.total_dv_km_s : solve->least_km_s;
+    const double best_km_s = fc_max(found_km_s, solve->pool.candidates[0].cost_km_s);
+    return candidate->cost_km_s > ((HOPELESS_RATIO * best_km_s) + HOPELESS_KM_S);
 }
 
 static void choose_path(fc_solver *solve)
@@ -286,8 +292,7 @@ static void choose_path(fc_solver *solve)
     }
     const fc_candidate *candidate = &solve->pool.candidates[index];
     if (!is_hopeless(solve, candidate) && fc_place_points(&solve->task, survey, candidate, path)) {
-        attempt_path(solve, &fc_anchor_before(survey, path->points[0].patch.state.time_s)->state,
-                     false);
+        attempt_path(solve, &fc_anchor_before(survey, path->points[0].patch.state.time_s)->state);
     }
 }
 
@@ -313,6 +318,7 @@ static void after_attempt(fc_solver *solve)
     note_miss(solve);
     if (solve->origin != FC_FROM_PLAN) {
         solve->attempts++;
+        solve->least_km_s = solve->attempt.least_km_s;
         solve->closed_attempts += solve->attempt.closed ? 1 : 0;
         solve->stage = FC_CHOOSING;
     } else if (fc_has_burns(plan) && (plan->flight.total_dv_km_s <

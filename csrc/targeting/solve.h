@@ -26,6 +26,7 @@ typedef struct {
     uint32_t rung;    /* what the present rung gives up */
     int32_t suspect;  /* which constraint is left out to see if it is the blocker; -1 for none */
     int32_t attempts, closed_attempts; /* on this rung, or for this suspect */
+    double least_km_s;                 /* of the paths on this rung that cost too much */
     double expected_km_s;              /* what an earlier plan's remaining burns were to cost */
 
     fc_attempt attempt;

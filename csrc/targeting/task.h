@@ -5,9 +5,10 @@
 #include "dynamics/integrator.h"
 #include "flightcode/targeter.h"
 
-/* Integration tolerances: far from a solution, close to one, and in the closing check. */
+/* Integration tolerances: far from a solution, close to one, at one, and in the closing check. */
 #define FC_LOOSE_TOLERANCE 1e-7
-#define FC_TIGHT_TOLERANCE 3e-12
+#define FC_TIGHT_TOLERANCE 1e-10
+#define FC_EXACT_TOLERANCE 3e-12
 #define FC_CLOSING_TOLERANCE 1e-12
 
 /* Constraints that a task can leave out. The first four are the public FC_GIVE_UP_ flags. */

@@ -3,6 +3,9 @@
 /* The share of its cost that a candidate is marked down for being just like one already tried. */
 #define LIKENESS_PENALTY 0.03
 
+/* Tuning does more for some sequences than for others, so none may crowd the rest out before it. */
+#define MOST_OF_A_SEQUENCE 16
+
 /* Under one for candidates that a trim would bring to the same plan. */
 static double unlikeness(const fc_candidate *a, const fc_candidate *b)
 {
@@ -20,31 +23,39 @@ static double unlikeness(const fc_candidate *a, const fc_candidate *b)
     return fc_max(shape / 0.9, timing_s / (13.0 * FC_HOUR));
 }
 
-double fc_pool_threshold(const fc_pool *pool)
+/* The slot that a newcomer would take: the next free one, or the dearest that it competes with. */
+static int32_t slot_for(const fc_pool *pool, fc_sequence sequence)
 {
-    return (pool->count < FC_POOL_SIZE) ? FC_HUGE : pool->candidates[FC_POOL_SIZE - 1].cost_km_s;
+    int32_t kin = 0;
+    for (int32_t i = 0; i < pool->count; i++) {
+        kin += (pool->candidates[i].sequence == sequence) ? 1 : 0;
+        if (kin == MOST_OF_A_SEQUENCE) {
+            return i;
+        }
+    }
+    return (pool->count < FC_POOL_SIZE) ? pool->count : (FC_POOL_SIZE - 1);
+}
+
+double fc_pool_threshold(const fc_pool *pool, fc_sequence sequence)
+{
+    const int32_t slot = slot_for(pool, sequence);
+    return (slot < pool->count) ? pool->candidates[slot].cost_km_s : FC_HUGE;
 }
 
 void fc_offer(fc_pool *pool, const fc_candidate *candidate)
 {
     const fc_candidate offered = *candidate;
-    if (!(offered.cost_km_s < fc_pool_threshold(pool))) {
+    int32_t slot = slot_for(pool, offered.sequence);
+    for (int32_t i = 0; i < slot; i++) {
+        if (unlikeness(&pool->candidates[i], &offered) < 1.0) {
+            slot = i;
+        }
+    }
+    if (!(offered.cost_km_s <
+          ((slot < pool->count) ? pool->candidates[slot].cost_km_s : FC_HUGE))) {
         return;
     }
-    int32_t slot = 0;
-    while ((slot < pool->count) && (unlikeness(&pool->candidates[slot], &offered) >= 1.0)) {
-        slot++;
-    }
-    if ((slot < pool->count) && (pool->candidates[slot].cost_km_s <= offered.cost_km_s)) {
-        return;
-    }
-    if (slot == FC_POOL_SIZE) {
-        slot--;
-    } else if (slot == pool->count) {
-        pool->count++;
-    } else {
-        /* it takes its look-alike's place */
-    }
+    pool->count += (slot == pool->count) ? 1 : 0;
     while ((slot > 0) && (pool->candidates[slot - 1].cost_km_s > offered.cost_km_s)) {
         pool->candidates[slot] = pool->candidates[slot - 1];
         slot--;

@@ -68,7 +68,7 @@ static inline bool fc_turns(fc_sequence sequence)
 }
 
 /* What a candidate must beat to get in. */
-double fc_pool_threshold(const fc_pool *pool);
+double fc_pool_threshold(const fc_pool *pool, fc_sequence sequence);
 
 /* Of two that are alike, only the cheaper stays. */
 void fc_offer(fc_pool *pool, const fc_candidate *candidate);

@@ -7,6 +7,7 @@
 #define STRIDE_TIME_SCALES 0.4
 #define LONGEST_STRIDE_S (8.0 * FC_HOUR)
 #define MAX_STRIDES 120
+#define SPARE_LEAD_S 600.0
 
 /* The whole of a candidate's path. */
 typedef struct {
@@ -106,6 +107,13 @@ bool fc_place_points(fc_task *task, const fc_survey *survey, const fc_candidate 
                 (fc_optional){true, impulse->after.time_s - (0.5 * impulse->duration_s)};
             schedule.duration_s[burn] = impulse->duration_s;
         }
+    }
+    /* Unused burns ahead of the first impulse stay close to it: every turn between costs points. */
+    for (int32_t burn = candidate->first_burn - 1; burn >= 0; burn--) {
+        const double time_s = schedule.ignition_s[burn + 1].value -
+                              task->problem.limits.burn_spacing_s - SPARE_LEAD_S;
+        schedule.ignition_s[burn] = (fc_optional){
+            time_s > (task->earliest_ignition_s + (SPARE_LEAD_S * (double)burn)), time_s};
     }
     fits = fits && fc_complete_schedule(task, way.entry.time_s, &schedule);
 

@@ -10,12 +10,14 @@
 #define AIMING_ROUNDS 5
 
 #define WAITS 3
-#define VARIANTS 4
+#define VARIANTS 8
 #define SEQUENCES 4
-#define JOBS (VARIANTS * WAITS * SEQUENCES * FC_MAX_BURNS)
+#define JOBS_A_SEQUENCE (VARIANTS * WAITS)
+#define JOBS_A_BURN (JOBS_A_SEQUENCE * SEQUENCES)
 #define SAMPLES_A_TURN 10.0
 #define SAMPLES_AN_ANCHOR 1.5
 
+#define WORTH_TUNING 1.25 /* times the cost that would get into the pool */
 #define PERILUNE_MARGIN_KM 10.0
 
 /* A coast whose perigee is higher is too far from a return to start from. */
@@ -42,7 +44,7 @@ void fc_begin_scan(fc_scan *scan, const fc_task *task, const fc_survey *survey, 
     scan->cell_s = fc_max(span_s / (double)(CELLS - 1), 1.0);
     scan->cell = 0;
     scan->seed = 0;
-    scan->job = 0;
+    scan->is_aimed = false;
     scan->route_count = 0;
     pool->count = 0;
     if (survey->arrives) {
@@ -85,9 +87,8 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     candidate->choice[FC_PERILUNE] = task->floor_radius_km + PERILUNE_MARGIN_KM;
     if (scan->seed < FC_ROUTE_SEEDS) {
         const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
-        const double apart_s = (sited ? 24.0 : 32.0) * FC_HOUR;
-        candidate->route.entry_s =
-            fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) - ((double)day * apart_s);
+        candidate->route.entry_s = fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) -
+                                   ((double)day * 24.0 * FC_HOUR);
         return can_depart(scan, task, survey) &&
                ((day == 0) || ((candidate->route.entry_s - time_s) >
                                (SHORTEST_USUAL_RETURN_S - (sited ? (12.0 * FC_HOUR) : 0.0))));
@@ -149,7 +150,7 @@ static bool suits_burns(const fc_problem *problem, const fc_candidate *candidate
 
 static bool choose_variant(const fc_survey *survey, int32_t variant, fc_candidate *candidate)
 {
-    static const double past_apolune[VARIANTS] = {0.0, 2.0, 2.7, FC_PI};
+    static const double past_apolune[VARIANTS] = {0.0, 1.4, 2.0, 2.4, 2.7, 2.95, 3.2, 3.5};
     if (candidate->sequence == FC_RAISE_DEPART) {
         candidate->choice[FC_PAST_APOLUNE] = past_apolune[variant];
         return true;
@@ -225,7 +226,7 @@ static void search(const fc_scan *scan, fc_task *task, const fc_survey *survey, 
             (i <= count) ? sample(scan, task, survey, trial, stretch.low + ((double)i * spacing))
                          : FC_HUGE;
         if ((last_km_s < earlier_km_s) && (last_km_s <= cost_km_s) &&
-            (last_km_s < (1.25 * fc_pool_threshold(pool)))) {
+            (last_km_s < (WORTH_TUNING * fc_pool_threshold(pool, last.sequence)))) {
             fc_tune_place(task, survey, &last, 0.35 * spacing);
             fc_offer(pool, &last);
             task->work += 2000;
@@ -235,43 +236,47 @@ static void search(const fc_scan *scan, fc_task *task, const fc_survey *survey, 
     }
 }
 
-static void do_job(const fc_scan *scan, fc_task *task, const fc_survey *survey, int32_t job,
-                   fc_pool *pool)
+/* Returns the next job that could apply. */
+static int32_t do_job(const fc_scan *scan, fc_task *task, const fc_survey *survey, int32_t job,
+                      fc_pool *pool)
 {
     static const fc_sequence sequences[SEQUENCES] = {FC_RAISE_TURN_DEPART, FC_TURN_DEPART,
                                                      FC_RAISE_DEPART, FC_DEPART};
     fc_candidate trial = scan->aimed;
-    trial.first_burn = job / (VARIANTS * WAITS * SEQUENCES);
+    trial.first_burn = job / JOBS_A_BURN;
     task->work += 150;
     if (trial.sequence == FC_AIM_HOME) {
-        fc_sketch sketch;
-        if (((job % (VARIANTS * WAITS * SEQUENCES)) == 0) && suits_burns(&task->problem, &trial)) {
+        if (suits_burns(&task->problem, &trial)) {
+            fc_sketch sketch;
             fc_draw_sketch(task, survey, &trial, &sketch);
             fc_offer(pool, &trial);
         }
-        return;
+        return job + JOBS_A_BURN;
     }
-    trial.sequence = sequences[(job / (VARIANTS * WAITS)) % SEQUENCES];
-    if (choose_variant(survey, job % VARIANTS, &trial) && suits_burns(&task->problem, &trial)) {
-        const fc_range stretch = stretch_for(scan, task, survey, &trial, (job / VARIANTS) % WAITS);
-        if (stretch.set) {
-            search(scan, task, survey, &trial, stretch, pool);
-        }
+    trial.sequence = sequences[(job / JOBS_A_SEQUENCE) % SEQUENCES];
+    if (!choose_variant(survey, (job / WAITS) % VARIANTS, &trial) ||
+        !suits_burns(&task->problem, &trial)) {
+        return job + JOBS_A_SEQUENCE - (job % JOBS_A_SEQUENCE);
     }
+    const fc_range stretch = stretch_for(scan, task, survey, &trial, job % WAITS);
+    task->work += 1000;
+    if (stretch.set) {
+        search(scan, task, survey, &trial, stretch, pool);
+    }
+    return job + 1;
 }
 
 fc_advance_result fc_advance_scan(fc_scan *scan, fc_task *task, const fc_survey *survey,
                                   fc_pool *pool)
 {
-    const int32_t jobs = (JOBS / FC_MAX_BURNS) * task->problem.burn_count;
-    bool more = true;
-    if (scan->job == 0) {
-        more = aim_route(scan, task, survey);
+    if (scan->is_aimed) {
+        scan->job = do_job(scan, task, survey, scan->job, pool);
+        scan->is_aimed = scan->job < (JOBS_A_BURN * task->problem.burn_count);
     } else {
-        do_job(scan, task, survey, scan->job - 1, pool);
+        scan->job = 0;
+        scan->is_aimed = aim_route(scan, task, survey);
     }
-    scan->job = (more && (scan->job < jobs)) ? (scan->job + 1) : 0;
-    if (scan->job == 0) {
+    if (!scan->is_aimed) {
         scan->seed = (scan->seed + 1) % (2 * FC_ROUTE_SEEDS);
         scan->route_count = ((scan->seed % FC_ROUTE_SEEDS) == 0) ? 0 : scan->route_count;
         scan->cell += (scan->seed == 0) ? 1 : 0;

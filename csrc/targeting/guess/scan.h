@@ -11,7 +11,8 @@ typedef struct {
     double cell_s; /* between departure times */
     int32_t cell;
     int32_t seed; /* of the present route: lunar ones, then those from outside the Moon's sphere */
-    int32_t job;  /* which sequence, burn, wait and variant is next for it; 0 aims it */
+    int32_t job;  /* which sequence, burn, wait and variant is next for it */
+    bool is_aimed;
     fc_candidate aimed;
     int32_t route_count;
     fc_route routes[FC_ROUTE_SEEDS]; /* those found for this departure */

@@ -13,6 +13,9 @@
 /* Near enough for any raised ellipse, to tell its period from part of it. */
 #define THIN_ECCENTRICITY 0.85
 
+/* More would take more patch points than a path holds. */
+#define MOST_TURNS_BETWEEN_BURNS 3.5
+
 #define TIMING_ROUNDS 6
 #define PUNCTUAL_S 10.0
 
@@ -134,8 +137,10 @@ static bool chain_impulses(const fc_task *task, const fc_survey *survey,
         (void)add_impulse(sketch, &state, candidate->wanted_km_s);
         return state.center == FC_EARTH;
     }
+    const bool waits_long = survey->circling && task->problem.burns[0].time_s.set &&
+                            (candidate->choice[FC_PLACE] > MOST_TURNS_BETWEEN_BURNS);
     const bool exists =
-        (state.center == FC_MOON) &&
+        (state.center == FC_MOON) && !waits_long &&
         (!fc_raises(candidate->sequence) || raise(task, candidate, &state, sketch)) &&
         (!fc_turns(candidate->sequence) || turn(task, candidate, &state, sketch));
     if (exists) {
