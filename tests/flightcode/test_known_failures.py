@@ -82,9 +82,7 @@ def test_no_path_passes_through_the_moon_between_patch_points():
     early = replace(
         scenario, burns=(BurnRequest("TEI", time_s=target(scenario).burns[0].time_s - 300),)
     )
-    low, high = (
-        target(with_limits(early, lunar_altitude_km=floor_km)) for floor_km in (0.0, 82.0)
-    )
+    low, high = (target(with_limits(early, lunar_altitude_km=floor_km)) for floor_km in (0.0, 82.0))
     assert lowest_altitude_km(early, low) < 81
     assert lowest_altitude_km(early, high) >= 82
     assert high.total_dv_m_s > low.total_dv_m_s
