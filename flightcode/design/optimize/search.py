@@ -34,6 +34,10 @@ METHODS = tuple(_SOLVERS)
 _WORTH_STARTING = 1.15  # times the best cost so far
 _WORTH_HAVING = 1e-5  # the part of the cost that a further lap or burn must save
 _MOST_LAPS = 4
+_OUT_OF_BOUNDS = (
+    "no start led to a plan within the bounds on perilune and period; "
+    "a perilune can be no higher than the burn that makes it"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,7 +133,8 @@ class _Search:
             )
         chosen = drafts[:count]
         if setting.bounds != OrbitBounds():  # the core knows nothing of them
-            chosen = sorted(drafts, key=self._rank_within_bounds)[:count] + chosen[: count // 2]
+            near = sorted(drafts, key=self._rank_within_bounds)[:count]
+            chosen = near + [d for d in chosen[: count // 2] if not any(d is n for n in near)]
         for draft in chosen:
             if draft.total_km_s < _WORTH_STARTING * self.cost_km_s:
                 self.try_from(draft.rested())
@@ -234,9 +239,7 @@ class _Search:
         scenario, onboard = self.setting.scenario, self.best.onboard
         found = replace(self.best, solves=self.solves, iterations=self.iterations)
         if self.draft is None:
-            blocker = onboard.blocker or Blocker(
-                "optimize", "no start led to a plan within the bounds"
-            )
+            blocker = onboard.blocker or Blocker("orbit_bounds", _OUT_OF_BOUNDS)
             none = Plan(
                 status="infeasible", name=scenario.name, epoch=scenario.epoch, blocker=blocker
             )

@@ -31,6 +31,8 @@ _ITERATIONS = 40
 _NEAR_START = {
     "mu_init": 1e-4,
     "theta_max_fact": 1.0,
+    "mumps_pivtol": 1e-2,  # the default miscounts the inertia of a collocation matrix
+    "bound_mult_init_method": "mu-based",
     "bound_push": 1e-5,
     "bound_frac": 1e-5,
     "slack_bound_push": 1e-5,
@@ -210,8 +212,6 @@ class Transcription(ABC):
         most = 3 * turn if steer and not burn.resting else 0.0
         rate = program.variables(np.clip(burn.rate_1_s, -most, most), turn, -most, most)
         program.add_term(program.COST, rate, squared(_STEADYING * self.speed / turn**2))
-        if most:  # a rate along the thrust would not turn it
-            program.add_term(program.rows(turn), np.r_[direction, rate], term(_dot))
         log_mass = program.variables(math.log(mass_kg / self.setting.problem.mass_kg), 1.0)
         sizes, drains = self._drains()
         program.add_linear(program.rows(1.0), np.r_[log_mass, sizes], [1.0, *drains])
@@ -302,10 +302,6 @@ class Transcription(ABC):
             most = -((math.tau * mu / (bounds.max_period_h * HOUR_S - 1.0)) ** (2 / 3)) / 2
         rows = self.program.rows([MOON_RADIUS_KM, 1.0], [lowest, -np.inf], [np.inf, most])
         self.program.add_term(rows, cutoff.columns[1:], term(perilune_and_energy))
-
-
-def _dot(x: Array) -> tuple[Array, Array]:
-    return np.array([x[:3] @ x[3:]]), np.roll(x, 3)[None]
 
 
 def squared(weight: float) -> TermFunction:

@@ -10,8 +10,8 @@ from .descent import descend
 from .starts import starts
 from .transfer import Task, Transfer
 
-_SAME_COST = 1e-7
-_LIFTS = 5
+_SAME_COST, _SLIGHT = 1e-7, 1e-3
+_LIFTS = 4
 # In multiples of the best cost so far, what is still worth:
 _WORTH_STARTING = 6.0
 _WORTH_GROWING = 3.0  # for the cheapest of its count of laps
@@ -77,11 +77,24 @@ class Search:
             self._keep(start)
             if start.count < 2 or start.cost > _WORTH_STARTING * self._cost:
                 continue
-            if transfer := descend(start, _WORTH_PRESSING * self._cost):
+            if transfer := self._descended(start):
                 self._keep(transfer)
                 found.append(transfer)
         for transfer in sorted(found, key=lambda each: each.cost):
             self._grow(transfer)
+
+    def _descended(self, start: Transfer) -> Transfer | None:
+        """Along the floor, ever smaller impulses save ever less, and the solver stalls among them.
+
+        So a further impulse that saves little counts only where the solver has settled.
+        """
+        found = descend(start, _WORTH_PRESSING * self._cost)
+        if found is None or not any(
+            count < found.count and found.cost <= other.cost < found.cost * (1 + _SLIGHT)
+            for count, other in self._cheapest.items()
+        ):
+            return found
+        return found if all(each.action == "add" for each in primer_of(found)[0].advice) else None
 
     def _keep(self, transfer: Transfer) -> None:
         """Of two at one cost, the one that ends sooner."""
@@ -126,7 +139,9 @@ class Search:
         if any(advice.action != "add" for advice in primer.advice) and transfer.count > 1:
             trials.append(transfer)
         for trial in trials:
-            found = descend(trial, _WORTH_PRESSING * self._cost)
+            found = self._descended(trial)
+            if found is None and trial is not transfer and self.task.floor:
+                break
             if found and found.cost < transfer.cost * (1 - _SAME_COST):
                 return found
         return None
