@@ -15,7 +15,7 @@ import numpy as np
 from ..text import format_table
 from .kepler import Array
 
-#: How far a condition may miss. At this size, the saving left is about a millionth of the cost.
+#: How far a condition may miss.
 TOLERANCE = 2e-3
 
 _SUBDIVISIONS = 8

@@ -31,6 +31,7 @@ _ITERATIONS = 40
 _NEAR_START = {
     "mu_init": 1e-4,
     "theta_max_fact": 1.0,
+    "constr_mult_init_max": 1e12,  # a small burn makes large multipliers
     "mumps_pivtol": 1e-2,  # the default miscounts the inertia of a collocation matrix
     "bound_mult_init_method": "mu-based",
     "bound_push": 1e-5,

@@ -7,9 +7,11 @@ inward push would explain fails the conditions.
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import kepler
 from ..kepler import Array
@@ -18,6 +20,7 @@ from .transfer import Transfer, length
 
 _STEP = 0.2  # between nodes, in the time in which the orbit turns by a radian
 _CONTACT = 1e-6  # of the floor's radius
+_RIDING = 1e-3
 _AT_LIMIT = 1e-8
 
 
@@ -31,14 +34,41 @@ class Contact:
     jump: float
 
 
+class _Nodes(NamedTuple):
+    times: Array
+    states: Array  # on arrival
+    transitions: Array
+    impulse_nodes: list[int]
+
+
 def primer_of(
     transfer: Transfer, time_unit: float = 1.0, speed_unit: float = 1.0
 ) -> tuple[Primer, tuple[Contact, ...]]:
     """Over the whole time allowed, with results in the given units."""
-    task = transfer.task
-    times, states, transitions, nodes = _nodes(transfer)
+    floor, sampled = transfer.task.floor, _nodes(transfer)
+    heights = np.linalg.norm(sampled.states[:, :3], axis=1) - floor
+    on_floor = heights < _CONTACT * floor
+    # A coast that all but lies on the floor is a constraint arc, if its height is worth little.
+    riding = on_floor.copy()
+    for first, last in pairwise(sampled.impulse_nodes):
+        riding[first : last + 1] |= heights[first : last + 1].max() < _RIDING * floor
+    found = _fitted(transfer, sampled, riding, time_unit, speed_unit)
+    gaps = heights[1:][riding[1:]]
+    if found[0].multipliers[: gaps.size] @ gaps * time_unit <= _RIDING * transfer.cost:
+        return found
+    return _fitted(transfer, sampled, on_floor, time_unit, speed_unit)
+
+
+def _fitted(
+    transfer: Transfer,
+    sampled: _Nodes,
+    on_floor: NDArray[np.bool_],
+    time_unit: float,
+    speed_unit: float,
+) -> tuple[Primer, tuple[Contact, ...]]:
+    task, (times, states, transitions, nodes) = transfer.task, sampled
     radii = np.linalg.norm(states[:, :3], axis=1)
-    low = [k for k in np.flatnonzero(radii < task.floor * (1 + _CONTACT)).tolist() if k]
+    low = [k for k in np.flatnonzero(on_floor).tolist() if k]
     units = np.repeat([speed_unit * time_unit, speed_unit], 3)
     bindings = []
     for k in low:
@@ -77,8 +107,8 @@ def _time_scale(state: Array) -> float:
     return radius / max(length(state[3:]), 1 / math.sqrt(radius))
 
 
-def _nodes(transfer: Transfer) -> tuple[Array, Array, Array, list[int]]:
-    """Times, arriving states and transitions, with a node at each impulse and each periapsis."""
+def _nodes(transfer: Transfer) -> _Nodes:
+    """With one at each impulse, and at each periapsis that is on the floor."""
     task = transfer.task
     coasts = [(start_time, start) for start_time, start, _, _ in transfer.coasts]
     ends = transfer.times.tolist()
@@ -102,4 +132,4 @@ def _nodes(transfer: Transfer) -> tuple[Array, Array, Array, list[int]]:
             transitions.append(transition)
         nodes.append(len(times) - 1)
     shaped = np.reshape(transitions, (-1, 6, 6))
-    return np.array(times), np.array(states), shaped, nodes[: transfer.count]
+    return _Nodes(np.array(times), np.array(states), shaped, nodes[: transfer.count])

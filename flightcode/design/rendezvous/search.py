@@ -46,7 +46,7 @@ class Search:
 
     def explore(self, count: int, *, lift: bool = True) -> None:
         """From new starts."""
-        if 0 in self.families:
+        if 0 in self.families or not self.task.target_rises_to_floor:
             return
         self.follow(starts(self.task, count))
         if self.task.floor and lift:

@@ -60,6 +60,12 @@ class Task:
     def target_axes(self) -> Array:
         return local_axes(self.target)
 
+    @property
+    def target_rises_to_floor(self) -> bool:
+        """False only where its whole orbit is below it."""
+        axis = (kepler.period(self.target) / math.tau) ** (2 / 3)
+        return bool(2 * axis - kepler.periapsis_radius(self.target) >= self.floor * (1 - 1e-7))
+
     @cached_property
     def planar(self) -> bool:
         return bool(np.abs(self.chaser.reshape(2, 3) @ self.target_axes[2]).max() < 1e-11)
