@@ -23,7 +23,11 @@ def main() -> int:
     parser.add_argument("--write", action="store_true", help="put the tables in docs/evidence.md")
     parser.add_argument("--processors", nargs="+", choices=PROCESSORS, default=list(PROCESSORS))
     parser.add_argument(
-        "--cases", nargs="+", type=Path, metavar="FILE", help="scenarios to count instructions on"
+        "--cases",
+        nargs="+",
+        type=Path,
+        metavar="FILE",
+        help="scenarios; by default, three examples",
     )
     parser.add_argument("--fuzz-s", type=positive_integer, default=60, help="for each fuzzer (60)")
     options = parser.parse_args()

@@ -7,7 +7,17 @@ from argparse import Namespace
 from collections import Counter
 from pathlib import Path
 
-from .common import BUILD, FLIGHT_PARTS, ROOT, Finding, build_on_host, markdown, part_of, run
+from .common import (
+    BUILD,
+    FLIGHT_PARTS,
+    PLAIN_CLANG,
+    ROOT,
+    Finding,
+    build_on_host,
+    markdown,
+    part_of,
+    run,
+)
 
 LEAST_PERCENT = 95.0
 
@@ -23,9 +33,8 @@ _PYTHON_TESTS = (
 )
 
 _INSTRUMENTED = (
-    "-DCMAKE_C_COMPILER=clang",
+    *PLAIN_CLANG,
     "-DCMAKE_C_FLAGS=-fprofile-instr-generate -fcoverage-mapping",
-    "-DCMAKE_C_FLAGS_RELEASE=-O1",
 )
 
 # The file, line and column of a condition, and which way it went.

@@ -18,13 +18,13 @@ from flightcode.problem import core_problem
 from flightsim.examples import example_path
 from flightsim.pil.packets import Packet
 
-from .common import Finding, build_on_host, markdown, run
+from .common import PLAIN_CLANG, Finding, build_on_host, markdown, run
 
 _RAW = 255  # in place of a kind: see tests/fuzz/fuzz_link.c
 
 
 def measure(options: Namespace) -> Finding:
-    build = build_on_host("fuzz", "-DCMAKE_C_COMPILER=clang", "-DFLIGHTCODE_FUZZ=ON")
+    build = build_on_host("fuzz", *PLAIN_CLANG, "-DFLIGHTCODE_FUZZ=ON")
     scenario = load_scenario(example_path("april-2024"))
     table = table_for(scenario)
     (build / "table.bin").write_bytes(table.stored)

@@ -9,14 +9,9 @@ from .common import Finding, build_on_host, build_port, markdown, run
 
 def measure(options: Namespace) -> Finding:
     rows = []
-    for compiler, build_type in (("gcc", "Debug"), ("gcc", "Release"), ("clang", "Release")):
-        build_on_host(
-            f"{compiler}-{build_type.lower()}",
-            f"-DCMAKE_C_COMPILER={compiler}",
-            f"-DCMAKE_BUILD_TYPE={build_type}",
-            "-DFLIGHTCODE_WERROR=ON",
-        )
-        rows.append((f"host, {build_type.lower()}", _version(compiler), 0))
+    for compiler in ("gcc", "clang"):
+        build_on_host(compiler, f"-DCMAKE_C_COMPILER={compiler}", "-DFLIGHTCODE_WERROR=ON")
+        rows.append(("host", _version(compiler), 0))
     for name in options.processors:
         build_port(name)
         rows.append((PROCESSORS[name].title, _version(PROCESSORS[name].compiler), 0))

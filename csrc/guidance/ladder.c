@@ -17,7 +17,7 @@
 #define FULL_SEQUENCE_BURNS 3
 #define TARGETS_OF_ONE_BURN 3
 
-_Static_assert(FC_RUNGS <= FC_MAX_SOLVES, "a decision logs a solve for each rung");
+_Static_assert((int32_t)FC_RUNGS <= FC_MAX_SOLVES, "a decision logs a solve for each rung");
 
 static double planned_dv_km_s(const fc_pilot *pilot)
 {
@@ -142,7 +142,8 @@ static bool begin_solve(fc_pilot *pilot)
 
 static void climb_down(fc_pilot *pilot)
 {
-    pilot->rung = (fc_rung)((int32_t)pilot->rung + 1);
+    const int32_t next = (int32_t)pilot->rung + 1;
+    pilot->rung = (fc_rung)next;
 }
 
 bool fc_begin_rung(fc_pilot *pilot)

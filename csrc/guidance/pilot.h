@@ -72,8 +72,7 @@ typedef struct {
     fc_prediction prediction;
 
     /* The way home. */
-    fc_plan plan;    /* its given_up is kept at zero */
-    bool plan_holds; /* no fault has spoilt it */
+    bool plan_holds; /* no fault has spoilt the plan */
     bool under_way;  /* a decision has been made on a navigation state */
     uint32_t given_up;
     fc_burn_list pending;
@@ -97,6 +96,8 @@ typedef struct {
     fc_burn_list tried;
     uint32_t given_up_before;
     fc_decision decision;
+
+    fc_plan plan; /* its given_up is kept at zero */
 } fc_pilot;
 
 static inline double fc_now(const fc_pilot *pilot)

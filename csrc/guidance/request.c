@@ -20,7 +20,8 @@ static fc_entry standing_targets(const fc_pilot *pilot)
 {
     fc_entry entry = pilot->mission.problem.entry;
     for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
-        const uint32_t flag = (i == FC_ENTRY_AZIMUTH) ? FC_GIVE_UP_AZIMUTH : FC_GIVE_UP_SITE;
+        const uint32_t flag =
+            (i == (int32_t)FC_ENTRY_AZIMUTH) ? FC_GIVE_UP_AZIMUTH : FC_GIVE_UP_SITE;
         if ((pilot->given_up_before & flag) != 0u) {
             entry.target[i] = (fc_range){0};
         }
@@ -42,9 +43,9 @@ static void widen(fc_entry *entry, double angle)
 {
     for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
         fc_range *target = &entry->target[i];
-        const double slack = (i == FC_ENTRY_TIME)    ? (angle / EARTH_SPIN_RAD_S)
-                             : (i == FC_ENTRY_SPEED) ? SPEED_SLACK_KM_S
-                                                     : angle;
+        const double slack = (i == (int32_t)FC_ENTRY_TIME)    ? (angle / EARTH_SPIN_RAD_S)
+                             : (i == (int32_t)FC_ENTRY_SPEED) ? SPEED_SLACK_KM_S
+                                                              : angle;
         if (target->set && (target->low == target->high)) {
             target->low -= slack;
             target->high += slack;

@@ -12,9 +12,6 @@ typedef enum {
 } fc_attempt_result;
 
 typedef struct {
-    fc_level_two level;
-    fc_trim trim;
-    fc_closing_check check;
     enum { FC_STAGE_CORRECT, FC_STAGE_TRIM, FC_STAGE_CHECK, FC_STAGE_OVER } stage;
     bool wants_trim, trimmed;
     bool closed; /* its path met every constraint but the cost limits */
@@ -23,6 +20,10 @@ typedef struct {
     double rival_km_s; /* the cost of the best plan so far; FC_HUGE before the first */
     double least_km_s; /* that of the cheapest path so far, affordable or not */
     fc_miss miss;      /* what stood in its way, if anything */
+
+    fc_closing_check check;
+    fc_level_two level;
+    fc_trim trim;
 } fc_attempt;
 
 /* The level's path, and its coast, are the caller's to set. */

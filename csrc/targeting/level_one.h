@@ -11,7 +11,6 @@
 #include "targeting/arc.h"
 
 typedef struct {
-    fc_arc arcs[FC_MAX_PATCH_POINTS]; /* the last holds only an arrival velocity and mass */
     fc_state coast; /* the latest state found on the coast from the navigation state */
     bool coast_is_tight;
     int32_t index; /* the arc being closed; -1 on the coast before the first */
@@ -24,6 +23,8 @@ typedef struct {
     /* Of the whole pass. */
     int32_t iterations;
     double first_gap_km, closed_gap_km, closed_relative_gap;
+
+    fc_arc arcs[FC_MAX_PATCH_POINTS]; /* the last holds only an arrival velocity and mass */
 } fc_level_one;
 
 /* Names a known state on the coast, to reach the first point from. It need not be accurate. */

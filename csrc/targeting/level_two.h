@@ -15,18 +15,11 @@ typedef enum {
 } fc_correction_goal;
 
 typedef struct {
-    fc_path path;
-    fc_level_one level_one;
-    fc_model model;
-    fc_active_set active;
-
     fc_correction_goal goal;
     bool modelling;   /* Level I has finished this pass */
     bool modelled;    /* it has finished at least one */
     bool meets_costs; /* whether steps also aim at the delta-v and propellant limits */
     int32_t iterations;
-    fc_path base; /* the last path that was accepted, and the step from it */
-    fc_move move, next_move;
     double fraction, base_size, base_residual, first_residual;
     double length, base_length; /* of the steps in y that would meet the constraints, undamped */
     int32_t setbacks;
@@ -38,6 +31,13 @@ typedef struct {
     fc_miss cost_miss; /* the limit that it would break */
     fc_effort *effort; /* where to count iterations; NULL after the first plan */
     int32_t candidate;
+
+    fc_path path;
+    fc_path base; /* the last path that was accepted, and the step from it */
+    fc_move move, next_move;
+    fc_level_one level_one;
+    fc_active_set active;
+    fc_model model;
 } fc_level_two;
 
 /* Starts on the level's own path. */

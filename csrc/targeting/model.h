@@ -29,9 +29,7 @@ typedef struct {
     int32_t slides;
     int32_t time[FC_MAX_PATCH_POINTS];
     fc_burn_variables burns[FC_MAX_BURNS];
-    fc_affine norm[FC_MAX_VARIABLES]; /* y, as a function of the variables */
 
-    fc_row rows[FC_MAX_ROWS + 1]; /* in y when the model is finished; the last takes any overflow */
     int32_t row_count;
     double violation2; /* the squared violation of the rows that are not costs */
     double gaps2;      /* the squared velocity gaps, scaled */
@@ -42,10 +40,13 @@ typedef struct {
 
     /* The sweep's present point, and the changes there. */
     int32_t index;
+    double total_dv_km_s, cutoff_s;
     fc_affine state[6]; /* before the kick, at a fixed time */
     fc_affine lowest;   /* of the arc that ends here */
     fc_affine log_mass, total_dv, cutoff;
-    double total_dv_km_s, cutoff_s;
+
+    fc_affine norm[FC_MAX_VARIABLES]; /* y, as a function of the variables */
+    fc_row rows[FC_MAX_ROWS + 1]; /* in y when the model is finished; the last takes any overflow */
 } fc_model;
 
 void fc_begin_model(fc_model *model, const fc_task *task, const fc_path *path);

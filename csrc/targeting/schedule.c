@@ -27,8 +27,8 @@ static double spare_time(const fc_task *task, const fc_schedule *schedule, int32
     if (next < task->problem.burn_count) {
         room.end_s = schedule->ignition_s[next].value;
     }
-    const double gap_s =
-        fc_min(USUAL_GAP_S, (room.end_s - room.start_s) / (double)(2 + next - burn));
+    const int32_t gaps = 2 + next - burn;
+    const double gap_s = fc_min(USUAL_GAP_S, (room.end_s - room.start_s) / (double)gaps);
     return out_of_windows(&task->problem.limits, room.start_s + ((burn > 0) ? gap_s : 0.0), room);
 }
 

@@ -16,10 +16,7 @@ typedef enum { FC_FROM_CONICS, FC_FROM_PLAN, FC_FROM_GIVEN_POINTS } fc_origin;
 typedef struct {
     uint32_t begun;
     fc_status status; /* FC_BAD_TABLE once the table has been found damaged */
-    fc_problem problem;
     fc_settings settings;
-    fc_task task;
-    fc_plan plan;
 
     enum { FC_SURVEYING, FC_SCANNING, FC_REFINING, FC_CHOOSING, FC_ATTEMPTING, FC_SOLVED } stage;
     fc_origin origin; /* of the present attempt's path */
@@ -29,8 +26,13 @@ typedef struct {
     double least_km_s;                 /* of the paths on this rung that cost too much */
     double expected_km_s;              /* what an earlier plan's remaining burns were to cost */
 
-    fc_attempt attempt;
+    /* Large members come last, here and in each stage: a SPARC instruction reaches only 4 KiB into
+     * a structure. */
+    fc_task task;
+    fc_problem problem;
+    fc_plan plan;
     fc_pool pool;
+    fc_attempt attempt;
     /* A solve from the caller's points has no search. */
     union {
         fc_patch_problem patches;

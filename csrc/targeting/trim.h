@@ -18,19 +18,13 @@
 
 typedef struct {
     int32_t size;
-    double learnt[FC_PACKED_LENGTH(FC_MAX_TRIM_VARIABLES)];
-    double hessian[FC_PACKED_LENGTH(FC_MAX_TRIM_VARIABLES)];
-    double kick_slopes[FC_MAX_BURNS][4]
-                      [FC_MAX_TRIM_VARIABLES]; /* three components, and the length */
     double gradient[FC_MAX_TRIM_VARIABLES];
     double stiffness[FC_MAX_BURNS]; /* one, plus the multiplier of the burn's size limit */
     double rounding_km_s;
     double damping;
     double radius;
 
-    /* The last accepted path, and the step being tried from it. */
-    fc_path base;
-    fc_move move;
+    /* Of the last accepted path, and the step being tried from it. */
     fc_vec3 base_kicks_km_s[FC_MAX_BURNS];
     double base_cost_km_s;
     double fraction;
@@ -45,6 +39,13 @@ typedef struct {
     int32_t iterations, attempts, setbacks, failures, idle_steps;
     double past_costs_km_s[FC_TRIM_MEMORY];
     double rival_km_s; /* a path that cannot hope to beat this is given up */
+
+    fc_path base; /* that path, and that step */
+    fc_move move;
+    double kick_slopes[FC_MAX_BURNS][4]
+                      [FC_MAX_TRIM_VARIABLES]; /* three components, and the length */
+    double learnt[FC_PACKED_LENGTH(FC_MAX_TRIM_VARIABLES)];
+    double hessian[FC_PACKED_LENGTH(FC_MAX_TRIM_VARIABLES)];
 } fc_trim;
 
 /* Level II must have just finished closing its path, unpolished. */

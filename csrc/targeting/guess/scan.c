@@ -41,7 +41,7 @@ void fc_begin_scan(fc_scan *scan, const fc_task *task, const fc_survey *survey, 
     const double left_s = task->latest_entry_s - survey->anchors[0].state.time_s;
     const double span_s =
         fc_clamp(left_s - SHORTEST_USUAL_RETURN_S, 0.3 * left_s, LATEST_DEPARTURE_S);
-    scan->cell_s = fc_max(span_s / (double)(CELLS - 1), 1.0);
+    scan->cell_s = fc_max(span_s / ((double)CELLS - 1.0), 1.0);
     scan->cell = 0;
     scan->seed = 0;
     scan->is_aimed = false;
@@ -214,9 +214,9 @@ static double sample(const fc_scan *scan, fc_task *task, const fc_survey *survey
 static void search(const fc_scan *scan, fc_task *task, const fc_survey *survey, fc_candidate *trial,
                    fc_range stretch, fc_pool *pool)
 {
-    const int32_t count =
-        1 + (int32_t)((stretch.high - stretch.low) *
-                      (survey->circling ? (SAMPLES_A_TURN - 0.5) : SAMPLES_AN_ANCHOR));
+    const double samples = (stretch.high - stretch.low) *
+                           (survey->circling ? (SAMPLES_A_TURN - 0.5) : SAMPLES_AN_ANCHOR);
+    const int32_t count = 1 + (int32_t)samples;
     const double spacing = (stretch.high - stretch.low) / (double)count;
     double earlier_km_s = FC_HUGE;
     double last_km_s = FC_HUGE;

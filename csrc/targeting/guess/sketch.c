@@ -35,8 +35,8 @@ static const fc_state *add_impulse(fc_sketch *sketch, const fc_state *before, fc
 }
 
 /* A burn along the velocity, and the coast to the next impulse. */
-static bool raise(const fc_task *task, const fc_candidate *candidate, fc_state *state,
-                  fc_sketch *sketch)
+static bool raise_apolune(const fc_task *task, const fc_candidate *candidate, fc_state *state,
+                          fc_sketch *sketch)
 {
     const double mu = lunar_mu(task);
     const double anomaly = FC_PI + candidate->choice[FC_PAST_APOLUNE];
@@ -141,7 +141,7 @@ static bool chain_impulses(const fc_task *task, const fc_survey *survey,
                             (candidate->choice[FC_PLACE] > MOST_TURNS_BETWEEN_BURNS);
     const bool exists =
         (state.center == FC_MOON) && !waits_long &&
-        (!fc_raises(candidate->sequence) || raise(task, candidate, &state, sketch)) &&
+        (!fc_raises(candidate->sequence) || raise_apolune(task, candidate, &state, sketch)) &&
         (!fc_turns(candidate->sequence) || turn(task, candidate, &state, sketch));
     if (exists) {
         depart(task, candidate, &state, sketch);
