@@ -6,6 +6,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* A parent project's flags reach the core, and these let the compiler drop its tests for NaN. */
+#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && (__FINITE_MATH_ONLY__ != 0))
+#error "flightcode needs IEEE 754 arithmetic: no -Ofast, -ffast-math or -ffinite-math-only"
+#endif
+
 #define FC_PI 3.14159265358979323846
 #define FC_DEGREE (FC_PI / 180.0)
 #define FC_HOUR 3600.0

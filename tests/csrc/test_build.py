@@ -1,6 +1,7 @@
 """The core as a C project builds it, with no Python."""
 
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
@@ -65,6 +66,29 @@ def test_find_package_builds_the_example_which_plans_a_return(prefix, tmp_path):
     assert len(burns) == 3
     assert verdict.startswith("converged")
     assert float(verdict.split()[1]) == pytest.approx(plan.total_dv_m_s, abs=0.5)
+
+
+def test_a_cpp_program_links_with_every_public_function(prefix, tmp_path):
+    headers = sorted((prefix / "include" / "flightcode").glob("*.h"))
+    text = "".join(header.read_text() for header in headers)
+    functions = re.findall(r"^\w[\w *]*\b(fc_\w+)\(", text, flags=re.M)
+    assert "fc_step" in functions
+    source = tmp_path / "user.cpp"
+    source.write_text(
+        "".join(f"#include <flightcode/{header.name}>\n" for header in headers)
+        + "".join(f"auto *use_{name} = &{name};\n" for name in functions)
+        + "int main() {}\n"
+    )
+    library = prefix / "lib" / "libflightcode.a"
+    run("c++", "-Wall", "-Werror", f"-I{prefix}/include", source, library, "-o", tmp_path / "user")
+
+
+@pytest.mark.parametrize("flag", ["-ffast-math", "-ffinite-math-only"])
+def test_the_core_refuses_flags_that_assume_away_nan(flag):
+    command = ["cc", flag, "-fsyntax-only", "-I.", "-Iinclude", "targeting/closing_check.c"]
+    done = subprocess.run(command, cwd=ROOT / "csrc", capture_output=True, text=True)
+    assert done.returncode != 0
+    assert "needs IEEE 754 arithmetic" in done.stderr
 
 
 def test_the_c_tests_pass_under_the_sanitizers(tmp_path):

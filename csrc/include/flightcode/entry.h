@@ -4,6 +4,10 @@
 
 #include "flightcode/table.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Flight path angle and azimuth are taken from the geocentric horizon, azimuth clockwise from
  * north. Geodetic values are on WGS 84. */
 typedef enum {
@@ -39,5 +43,9 @@ typedef struct {
  */
 fc_status fc_measure_entry(const fc_table *table, const fc_state *state, bool earth_relative,
                            fc_entry_values *values);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

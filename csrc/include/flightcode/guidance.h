@@ -13,6 +13,10 @@
 
 #include "flightcode/targeter.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #ifndef FC_MAX_ENGINES
 #define FC_MAX_ENGINES 4
 #endif
@@ -184,5 +188,9 @@ fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decisio
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
  */
 fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -18,6 +18,10 @@
 
 #include "flightcode/guidance.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define FC_LINK_VERSION 1
 
 typedef enum {
@@ -144,5 +148,9 @@ void fc_link_answer(fc_link *link, uint32_t stack_bytes);
 
 /* Stores the next bytes of the reply. Returns how many: zero once all are gone. */
 size_t fc_link_transmit(fc_link *link, uint8_t *bytes, size_t capacity);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -4,6 +4,10 @@
 
 #include "flightcode/problem.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* Only FC_CONVERGED and FC_FALLBACK come with burns. */
 typedef enum {
     FC_NO_PLAN_YET = 0,
@@ -108,5 +112,9 @@ typedef struct {
  */
 fc_status fc_check_burns(const fc_table *table, const fc_problem *problem, const fc_burn *burns,
                          fc_flight *flight, fc_miss *miss);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -8,6 +8,10 @@
 
 #include "flightcode/entry.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 typedef enum {
     FC_DORMAND_PRINCE_54 = 0,
     FC_DORMAND_PRINCE_853 = 1,
@@ -78,5 +82,9 @@ fc_status fc_sample(const fc_table *table, const fc_propagation *how, const fc_s
  */
 fc_status fc_gravity(const fc_table *table, const fc_state *state, fc_vec3 *acceleration_km_s2,
                      fc_vec3 gradient_1_s2[3]);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

@@ -6,6 +6,10 @@
 #include "flightcode/limits.h"
 #include "flightcode/types.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define FC_TABLE_FORMAT 1
 #define FC_SERIES_TERMS 8
 #define FC_GRAVITY_TERMS (((FC_MAX_GRAVITY_DEGREE + 1) * (FC_MAX_GRAVITY_DEGREE + 2)) / 2)
@@ -73,5 +77,9 @@ fc_status fc_sun_position(const fc_table *table, double time_s, fc_vec3 *positio
  * Returns FC_OK, FC_NULL_ARGUMENT, FC_BAD_TABLE, FC_BAD_SETTINGS or FC_OUTSIDE_TABLE.
  */
 fc_status fc_frame_axes(const fc_table *table, fc_frame frame, double time_s, fc_vec3 axes[3]);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

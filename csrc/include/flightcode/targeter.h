@@ -8,6 +8,10 @@
 
 #include "flightcode/plan.h"
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 #define FC_WORKSPACE_WORDS 27000
 
 /* Opaque. Static storage suits it: it is too large for a flight stack. */
@@ -95,5 +99,9 @@ fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan);
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
  */
 fc_status fc_get_guess(const fc_workspace *workspace, int32_t rank, fc_plan *guess);
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif

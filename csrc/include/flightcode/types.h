@@ -10,6 +10,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#ifdef __cplusplus
+extern "C" {
+#endif
+
 /* The result of a call. Whether a problem was solved is an fc_outcome, and is kept apart. */
 typedef enum {
     FC_OK = 0,
@@ -57,5 +61,9 @@ typedef struct {
     bool set;
     double low, high;
 } fc_range;
+
+#ifdef __cplusplus
+}
+#endif
 
 #endif
