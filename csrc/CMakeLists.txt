@@ -62,6 +62,9 @@ target_include_directories(flightcode
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 if(FLIGHTCODE_UNROLL)
   target_compile_definitions(flightcode PRIVATE FC_UNROLL)
+  # Pairing up three-vectors costs the stepper more shuffles than it saves; its loops still vectorise.
+  set_source_files_properties(dynamics/dormand_prince.c PROPERTIES
+    COMPILE_OPTIONS $<$<C_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
 endif()
 if(UNIX AND NOT CMAKE_CROSSCOMPILING)
   set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)

@@ -16,8 +16,7 @@ static fc_vec3 other_forces(fc_stepper *stepper, fc_instant when, double time_s,
     const fc_forces *forces = &stepper->forces;
     fc_vec3 a = forces->extra_km_s2;
     if (forces->table->field[forces->center].degree >= 2) {
-        a = fc_add(a, fc_field_gravity(forces, when, position_km,
-                                       (stepper->blocks > 0) ? gradient : NULL, &stepper->work));
+        a = fc_add(a, fc_field_gravity(forces, when, position_km, gradient, &stepper->work));
     }
     if (forces->thrust.acceleration_km_s2 > 0.0) {
         *thrust = fc_thrust_at(&forces->thrust, time_s);
@@ -125,32 +124,35 @@ FC_SPECIALISED double step_state_by(const fc_pair *pair, fc_stepper *stepper,
 {
     const fc_forces *forces = &stepper->forces;
     const bool perturbed = has_other_forces(forces);
+    const bool with_partials = stepper->blocks > 0;
     const double h = time_s - from->time_s;
     const int32_t last = pair->stages - 1;
     fc_vec3 k[FC_MAX_STAGES];
     fc_vec3 position = from->position_km;
     fc_sky sky;
+    fc_see_sky(forces, from->time_s + (pair->node[1] * h), &sky);
     k[0] = from->acceleration_km_s2;
     FC_UNROLLED
     for (int32_t i = 1; i <= last; i++) {
         const double stage_s = from->time_s + (pair->node[i] * h);
-        if ((i == 1) || (i < last)) { /* the last two stages share their time */
-            fc_see_sky(forces, stage_s, &sky);
-        }
         position =
             fc_add_scaled(fc_add_scaled(from->position_km, pair->node[i] * h, from->velocity_km_s),
                           h * h, weighted_sum(&pair->position[i], k));
-        k[i] = fc_point_masses(forces, &sky, position, &stages->gradient[i]);
+        fc_gradient *gradient = with_partials ? &stages->gradient[i] : NULL;
+        k[i] = fc_point_masses(forces, &sky, position, gradient);
         if (perturbed) {
-            k[i] = fc_add(k[i], other_forces(stepper, sky.when, stage_s, position,
-                                             &stages->gradient[i], &stages->thrust[i]));
+            k[i] = fc_add(k[i], other_forces(stepper, sky.when, stage_s, position, gradient,
+                                             &stages->thrust[i]));
+        }
+        if ((i + 1) < last) { /* the last two stages share their time */
+            fc_see_sky(forces, from->time_s + (pair->node[i + 1] * h), &sky);
         }
     }
     to->time_s = time_s;
     to->position_km = position;
     to->velocity_km_s = fc_add_scaled(from->velocity_km_s, h, weighted_sum(&pair->velocity, k));
     to->acceleration_km_s2 = k[last];
-    stepper->work += 340 * pair->stages;
+    stepper->work += (with_partials ? 350 : 290) * pair->stages;
     return squared_error(stepper, pair, to, k, h);
 }
 

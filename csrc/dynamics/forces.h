@@ -62,6 +62,11 @@ FC_SPECIALISED fc_pull fc_point_mass(double mu, fc_vec3 offset_km)
     return (fc_pull){per_km, per_km * (3.0 * inverse_r2)};
 }
 
+FC_SPECIALISED fc_vec3 fc_body_in(const fc_sky *sky, int32_t body)
+{
+    return fc_vec(sky->position_km[0][body], sky->position_km[1][body], sky->position_km[2][body]);
+}
+
 FC_SPECIALISED void fc_see_sky(const fc_forces *forces, double time_s, fc_sky *sky)
 {
     const fc_table *table = forces->table;
@@ -83,7 +88,7 @@ FC_SPECIALISED void fc_see_sky(const fc_forces *forces, double time_s, fc_sky *s
     at[2][1] = sun.z;
     FC_IN_LANES
     for (int32_t body = 0; body < 2; body++) {
-        const fc_vec3 offset = fc_vec(at[0][body], at[1][body], at[2][body]);
+        const fc_vec3 offset = fc_body_in(sky, body);
         const double per_km = fc_point_mass(sky->mu[body], offset).per_km;
         sky->pull_km_s2[0][body] = per_km * offset.x;
         sky->pull_km_s2[1][body] = per_km * offset.y;
@@ -95,27 +100,32 @@ FC_SPECIALISED void fc_see_sky(const fc_forces *forces, double time_s, fc_sky *s
 FC_SPECIALISED fc_vec3 fc_point_masses(const fc_forces *forces, const fc_sky *sky,
                                        fc_vec3 position_km, fc_gradient *gradient)
 {
+    const fc_vec3 r = position_km;
     double tide[3][2];
-    double tide_gradient[5][2];
+    double per_km[2];
+    double stretch[2];
     FC_IN_LANES
     for (int32_t body = 0; body < 2; body++) {
-        const fc_vec3 d = fc_sub(
-            fc_vec(sky->position_km[0][body], sky->position_km[1][body], sky->position_km[2][body]),
-            position_km);
+        const fc_vec3 d = fc_sub(fc_body_in(sky, body), r);
         const fc_pull pull = fc_point_mass(sky->mu[body], d);
         tide[0][body] = (pull.per_km * d.x) - sky->pull_km_s2[0][body];
         tide[1][body] = (pull.per_km * d.y) - sky->pull_km_s2[1][body];
         tide[2][body] = (pull.per_km * d.z) - sky->pull_km_s2[2][body];
-        tide_gradient[0][body] = (pull.stretch * d.x * d.x) - pull.per_km;
-        tide_gradient[1][body] = (pull.stretch * d.y * d.y) - pull.per_km;
-        tide_gradient[2][body] = pull.stretch * d.x * d.y;
-        tide_gradient[3][body] = pull.stretch * d.x * d.z;
-        tide_gradient[4][body] = pull.stretch * d.y * d.z;
+        per_km[body] = pull.per_km;
+        stretch[body] = pull.stretch;
     }
-    const fc_vec3 r = position_km;
     const fc_pull pull = fc_point_mass(forces->table->mu_km3_s2[forces->center], r);
     if (gradient != NULL) {
-        double(*g)[2] = tide_gradient;
+        double g[5][2];
+        FC_IN_LANES
+        for (int32_t body = 0; body < 2; body++) {
+            const fc_vec3 d = fc_sub(fc_body_in(sky, body), r);
+            g[0][body] = (stretch[body] * d.x * d.x) - per_km[body];
+            g[1][body] = (stretch[body] * d.y * d.y) - per_km[body];
+            g[2][body] = stretch[body] * d.x * d.y;
+            g[3][body] = stretch[body] * d.x * d.z;
+            g[4][body] = stretch[body] * d.y * d.z;
+        }
         gradient->xx = (g[0][0] + g[0][1]) + ((pull.stretch * r.x * r.x) - pull.per_km);
         gradient->yy = (g[1][0] + g[1][1]) + ((pull.stretch * r.y * r.y) - pull.per_km);
         gradient->zz = -(gradient->xx + gradient->yy); /* Laplace's equation */

@@ -39,7 +39,8 @@ int32_t fc_significant_degree(const fc_gravity_field *field, double distance_km,
     const double ratio = field->radius_km / distance_km;
     double falloff = ratio;
     int32_t degree = 0;
-    for (int32_t n = 2; (n <= field->degree) && (ratio < 1.25); n++) {
+    const int32_t highest = (ratio < 1.25) ? field->degree : 0;
+    for (int32_t n = 2; n <= highest; n++) {
         falloff *= ratio;
         if ((field->strength[n] * falloff) > cutoff) {
             degree = n;
