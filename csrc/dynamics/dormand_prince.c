@@ -105,6 +105,7 @@ FC_SPECIALISED double squared_error(const fc_stepper *stepper, const fc_pair *pa
     const double v2 = fc_dot(to->velocity_km_s, to->velocity_km_s) +
                       (stepper->forces.table->mu_km3_s2[stepper->forces.center] / fc_sqrt(r2));
     double error2[2] = {0.0, 0.0};
+    FC_UNROLLED
     for (int32_t i = 0; i < pair->estimates; i++) {
         const fc_vec3 position = weighted_sum(&pair->position_error[i], k);
         const fc_vec3 velocity = weighted_sum(&pair->velocity_error[i], k);
