@@ -48,7 +48,9 @@ def passes(referee: str, seed: int, plan: Plan) -> bool:
         command = [*shlex.split(referee), str(scenario_path), str(plan_path)]
         run = subprocess.run(command, capture_output=True, text=True, check=False)
     if run.returncode:
-        tqdm.write(f"seed {seed}: {(run.stdout + run.stderr).strip().splitlines()[-1:]}")
+        tqdm.write(
+            f"seed {seed}: {(run.stdout + run.stderr).strip().splitlines()[-1:]}", sys.stderr
+        )
     return run.returncode == 0
 
 
