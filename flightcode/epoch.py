@@ -23,6 +23,7 @@ SCALES = ("UTC", "TAI", "TT", "TDB", "GPS")
 _ALIASES = {"Z": "UTC", "TDT": "TT"}
 _TAI_MINUS_GPS_DAYS = 19 / DAY_S
 _FIRST_UTC_YEAR = 1960
+_WHOLE_LEAPS_FROM_JD = 2441317.5  # 1972
 _EXAMPLE = '"2024-04-04T15:30:00 TT"'
 
 _CALENDAR = re.compile(
@@ -159,9 +160,24 @@ def _from_calendar(scale: str, match: Any) -> JulianDate:
 
 
 def _stamp(scale: str, own: JulianDate, digits: int) -> str:
+    if scale == "UTC" and sum(own) < _WHOLE_LEAPS_FROM_JD and (step_s := _small_step_s(own)):
+        # dtf2d and taiutc stretch such a day, but d2dtf allows only for whole leap seconds.
+        year, month, day, share, _ = erfa.jd2cal(*own)
+        seconds = round(float(share * (DAY_S + step_s)), digits)
+        minutes = min(int(seconds // 60), 24 * 60 - 1)
+        last = f"{seconds - 60 * minutes:0{digits + 3 if digits else 2}.{digits}f}"
+        return f"{year:04}-{month:02}-{day:02}T{minutes // 60:02}:{minutes % 60:02}:{last}"
     year, month, day, (hour, minute, second, fraction), _ = erfa.d2dtf(scale, digits, *own)
     stamp = f"{year:04}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"
     return f"{stamp}.{fraction:0{digits}}" if digits else stamp
+
+
+def _small_step_s(utc: JulianDate) -> float:
+    """The fraction of a second by which UTC stepped at the end of that day, if it did."""
+    today, tomorrow = erfa.jd2cal(*utc)[:3], erfa.jd2cal(utc[0] + 1, utc[1])[:3]
+    without_step_s = 2 * erfa.dat(*today, 0.5)[0] - erfa.dat(*today, 0.0)[0]
+    step_s = float(erfa.dat(*tomorrow, 0.0)[0] - without_step_s)
+    return step_s if 1e-6 < abs(step_s) < 0.5 else 0.0
 
 
 def _format(scale: str, own: JulianDate) -> str:

@@ -40,6 +40,18 @@ def test_a_leap_second_is_counted_and_shown():
     assert before.format(1.5, "UTC", 1) == "2016-12-31T23:59:60.5"
 
 
+@pytest.mark.parametrize(
+    "stamp", ["1971-12-31T12:00:00.000", "1971-12-31T23:59:60.050", "1968-01-31T18:00:00.000"]
+)
+def test_a_day_that_ends_in_a_small_step_of_utc_keeps_its_times(stamp):
+    assert Epoch(f"{stamp} UTC").format() == stamp
+
+
+def test_the_last_small_step_of_utc_is_counted():
+    elapsed_s = Epoch("1972-01-01T00:00:00 UTC").seconds_since(Epoch("1971-12-31T23:59:59 UTC"))
+    assert elapsed_s == pytest.approx(1.107758, abs=1e-6)
+
+
 @settings(derandomize=True, max_examples=50, deadline=None, database=None)
 @given(st.floats(-1e9, 8e8), st.sampled_from(["UTC", "TAI", "TT", "TDB", "GPS"]))
 def test_after_undoes_seconds_since(time_s, scale):
