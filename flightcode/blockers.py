@@ -33,10 +33,26 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
             text = f"the arcs would not join: a gap of {miss.value * 1e3:,.3g} m/s is left"
             return Blocker("continuity", text, miss.value * 1e3, miss.limit * 1e3)
         case MissKind.NO_PATH:
-            goal = "entry" if scenario.entry else "the last patch point"
-            return Blocker("path", f"no path was found that reaches {goal} within the limits")
+            return _path_blocker(scenario)
         case _:
             return _burn_blocker(scenario, miss)
+
+
+def _path_blocker(scenario: Scenario) -> Blocker:
+    """The core has no path to measure a miss on, so the causes are only the likely ones."""
+    entry = scenario.entry
+    is_timed = scenario.limits.flight_time_h is not None or (entry and entry.time_s is not None)
+    suspects = {
+        "poor patch points": scenario.patch_points,
+        "too short a flight time": is_timed,
+        "too weak an engine": any(burn.engine for burn in scenario.burns),
+        "a burn set at a poor time": any(burn.time_s is not None for burn in scenario.burns),
+        "too few burns for the targets": True,
+    }
+    causes = ", ".join(cause for cause, applies in suspects.items() if applies)
+    goal = "entry" if entry else "the last patch point"
+    text = f"no path was found that reaches {goal} within the limits"
+    return Blocker("path", f"{text} (usual causes: {causes})")
 
 
 def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:

@@ -143,6 +143,8 @@ class Log:
     def _miss_text(self, miss: _core.Miss) -> str:
         if miss.kind in _BURN_MISSES:
             return _BURN_MISSES[miss.kind]
+        if miss.kind == MissKind.NO_PATH:
+            return "no path was found that reaches entry within the limits"
         # Its limits are what is left of the scenario's, less any margin.
         if miss.kind == MissKind.PROPELLANT:
             return f"it needs {miss.value:,.0f} kg of propellant, and can spare {miss.limit:,.0f}"

@@ -221,3 +221,12 @@ def test_propagate_does_not_fly_through_a_body():
         propagate(falling, 1e4)
     with pytest.raises(InputError, match="time_s is nan"):
         propagate(falling, np.nan)
+
+
+def test_no_path_names_the_causes_that_may_apply():
+    scenario = example("apollo-12")
+    weak = replace(scenario, engines=tuple(replace(e, thrust_n=1.0) for e in scenario.engines))
+    blocker = target(weak).blocker
+    assert blocker.constraint == "path"
+    assert "too weak an engine" in blocker.message
+    assert "patch points" not in blocker.message

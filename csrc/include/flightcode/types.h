@@ -14,11 +14,14 @@
 extern "C" {
 #endif
 
-/* The result of a call. Whether a problem was solved is an fc_outcome, and is kept apart. */
+/* The result of a call. Whether a problem was solved is an fc_outcome, and is kept apart.
+ *
+ * A problem's state must lie above both surfaces. A propagation may start under one, as a trial
+ * path does, but not within 400 km of a centre. Other calls take any state they can compute on. */
 typedef enum {
     FC_OK = 0,
     FC_NULL_ARGUMENT = 1,
-    FC_BAD_STATE = 2,   /* not finite, about an unknown body, or inside a body */
+    FC_BAD_STATE = 2,   /* not finite, about an unknown body, or too far inside a body */
     FC_BAD_VEHICLE = 3, /* mass, propellant or an engine */
     FC_BAD_BURNS = 4,   /* their count, order, times or sizes */
     FC_BAD_ENTRY = 5,   /* the entry targets */
