@@ -1,10 +1,11 @@
 """Reading users' text files, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from .errors import InputError, notify
@@ -59,10 +60,18 @@ def _decode(data: bytes, path: PathLike) -> str:
 def check_writable(path: PathLike) -> None:
     """Refuse an output path before any long work is spent on it."""
     target = Path(path)
-    if target.is_dir():
-        raise InputError(f"{path}: cannot be written: it is a folder")
-    if not target.parent.is_dir():
-        raise InputError(f"{path}: cannot be written: there is no folder {target.parent}")
+    try:
+        if target.is_dir():
+            reason = "it is a folder"
+        elif not target.parent.is_dir():
+            reason = f"there is no folder {target.parent}"
+        elif not os.access(target if target.exists() else target.parent, os.W_OK):
+            reason = os.strerror(errno.EACCES)
+        else:
+            return
+    except OSError as error:
+        reason = error.strerror or str(error)
+    raise InputError(f"{path}: cannot be written: {reason}")
 
 
 @contextmanager
@@ -73,10 +82,12 @@ def replacing(path: PathLike) -> Iterator[Path]:
         if Path(path).exists() and not Path(path).is_file():
             yield Path(path)  # a pipe or a device must not be replaced
             return
-        target = Path(path).resolve()
+        target = Path(os.path.realpath(path))
         scratch = target.with_name(f".{os.urandom(6).hex()}.part{target.suffix}")
         try:
             yield scratch
+            with suppress(OSError):  # there is no earlier file, or this disk keeps no permissions
+                scratch.chmod(target.stat().st_mode & 0o777)
             scratch.replace(target)
         finally:
             scratch.unlink(missing_ok=True)

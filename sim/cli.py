@@ -13,7 +13,7 @@ from typing import Any
 from flightcode.errors import FlightcodeError, NoSolutionError, Notice
 from flightcode.text import printable
 
-from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, print_json
+from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, check_outputs, print_json
 
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
@@ -25,6 +25,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")  # a name that the terminal cannot show
     args = _parse(list(sys.argv[1:] if argv is None else argv))
     try:
+        check_outputs(args)
         with _printing_notices():
             status: int = args.run(args)
         sys.stdout.flush()
@@ -39,10 +40,21 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
-        # Python flushes standard output again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _flush_or_drop_output()
         return _BROKEN_PIPE
+    except OSError as error:  # a full disk, say
+        _flush_or_drop_output()
+        print(f"flightcode: {error}", file=sys.stderr)
+        return BAD_INPUT
     return status
+
+
+def _flush_or_drop_output() -> None:
+    """Python flushes standard output again at exit, and would report the same failure there."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 @contextmanager

@@ -6,6 +6,7 @@ Only the one that is asked for is imported.
 
 import argparse
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -34,6 +35,8 @@ BAD_INPUT = 2
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
+_INPUT_ARGUMENTS = ("scenario", "file", "plan")
+
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
@@ -60,6 +63,27 @@ def output_path(text: str) -> Path:
     except InputError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
     return Path(text)
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    """Refuse an output, which is any Path among the arguments, that would destroy another file.
+
+    A command sets `may_rewrite` to the flags that are meant to update their own input.
+    """
+    given = vars(args)
+    inputs = {os.path.realpath(given[key]) for key in _INPUT_ARGUMENTS if given.get(key)}
+    outputs = set()
+    for key, path in given.items():
+        if not isinstance(path, Path) or (os.path.exists(path) and not os.path.isfile(path)):
+            continue
+        real = os.path.realpath(path)
+        if real in outputs or (real in inputs and key not in given.get("may_rewrite", ())):
+            raise InputError(f"{flag_of(key)} is {path}, which is also an input or another output")
+        outputs.add(real)
+
+
+def flag_of(key: str) -> str:
+    return f"--{key.replace('_', '-')}"
 
 
 def plot_path(text: str) -> Path:

@@ -21,7 +21,15 @@ from flightcode.plan_text import verdict
 from flightcode.text import printable
 from flightcode.verification import reflown
 
-from . import DONE, add_json_flag, add_plot_flag, add_real_earth_flag, output_path, print_json
+from . import (
+    DONE,
+    add_json_flag,
+    add_plot_flag,
+    add_real_earth_flag,
+    flag_of,
+    output_path,
+    print_json,
+)
 
 _PLAN_OUTPUTS = {
     "oem": "the path as a CCSDS OEM; XML if FILE ends in .xml",
@@ -41,7 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "plan", nargs="?", metavar="PLAN", help="a saved plan; without it, one is made if needed"
     )
     for name, what in (_PLAN_OUTPUTS | _TABLE_OUTPUTS).items():
-        parser.add_argument(_flag(name), type=output_path, metavar="FILE", help=f"write {what}")
+        parser.add_argument(flag_of(name), type=output_path, metavar="FILE", help=f"write {what}")
     add_plot_flag(parser, "the path")
     parser.add_argument(
         "--center", type=str.lower, choices=("earth", "moon"), default="earth", help="of the path"
@@ -73,20 +81,11 @@ def run(args: argparse.Namespace) -> int:
     return DONE
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
 def _outputs(args: argparse.Namespace) -> dict[str, Path]:
     names = [*_PLAN_OUTPUTS, *_TABLE_OUTPUTS, "plot"]
     outputs: dict[str, Path] = {name: getattr(args, name) for name in names if getattr(args, name)}
     if not outputs:
-        raise InputError(f"name what to write: {', '.join(map(_flag, names))}")
-    taken = {Path(path).resolve() for path in (args.scenario, args.plan) if path}
-    for name, path in outputs.items():
-        if path.resolve() in taken:
-            raise InputError(f"{_flag(name)} is {path}, which is also an input or another output")
-        taken.add(path.resolve())
+        raise InputError(f"name what to write: {', '.join(map(flag_of, names))}")
     return outputs
 
 

@@ -28,6 +28,7 @@ from . import (
     DONE,
     add_json_flag,
     add_plot_flag,
+    flag_of,
     output_path,
     plot_path,
     positive_integer,
@@ -60,6 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument_group("for a return").add_argument(
         "--save", type=output_path, metavar="FILE", help="write the scenario with its new schedule"
     )
+    parser.set_defaults(may_rewrite=("save",))
 
 
 def run(args: argparse.Namespace) -> int:
@@ -69,7 +71,7 @@ def run(args: argparse.Namespace) -> int:
         document, texts = _run_transfer(read_transfer_file(top), args)
     else:
         for flag in filter(vars(args).get, _TRANSFER_FLAGS):
-            raise InputError(f"--{flag.replace('_', '-')} is for a transfer, not a return")
+            raise InputError(f"{flag_of(flag)} is for a transfer, not a return")
         document, texts = _run_return(read_scenario(top), args)
     if args.json:
         print_json({"status": "converged"} | document)
