@@ -3,7 +3,7 @@
 import math
 from typing import Any, NoReturn, Unpack
 
-from ._core import Range, State
+from ._core import Body, Range, State
 from .constants import EARTH_FLATTENING, EARTH_RADIUS_KM, MOON_RADIUS_KM
 from .errors import InputError
 from .fields import Bounds, checked_choice, checked_number, checked_numbers, shown
@@ -37,18 +37,22 @@ def checked_target(
     return low, high
 
 
+def checked_center(name: str, value: object) -> Body:
+    return "moon" if checked_choice(name, value, ("moon", "earth")) == "moon" else "earth"
+
+
 def checked_state(name: str, state: State) -> State:
     """A state of plain finite numbers, in the Earth-Moon system and outside its central body."""
     if not isinstance(state, State):
         refuse(name, state, "it must be a State")
-    is_moon = checked_choice(f"{name}.center", state.center, ("moon", "earth")) == "moon"
+    center = checked_center(f"{name}.center", state.center)
     position = checked_numbers(f"{name}.position_km", state.position_km, 3)
     velocity = checked_numbers(f"{name}.velocity_km_s", state.velocity_km_s, 3)
     radius, speed = math.hypot(*position), math.hypot(*velocity)
-    body = "Moon" if is_moon else "Earth"
+    body = center.title()
     x, y, z = position
     as_if_round_km = math.hypot(x, y, z / (1 - EARTH_FLATTENING))
-    if radius <= MOON_RADIUS_KM if is_moon else as_if_round_km <= EARTH_RADIUS_KM:
+    if radius <= MOON_RADIUS_KM if center == "moon" else as_if_round_km <= EARTH_RADIUS_KM:
         raise InputError(f"{name} is inside the {body}, {radius:,.1f} km from its centre")
     if radius > _FARTHEST_KM:
         raise InputError(
@@ -58,7 +62,7 @@ def checked_state(name: str, state: State) -> State:
     if speed > FASTEST_KM_S:
         raise InputError(f"{name}.velocity_km_s is a speed of {speed:.4g} km/s; is it in m/s?")
     time_s = checked_number(f"{name}.time_s", state.time_s)
-    return State.of(time_s, "moon" if is_moon else "earth", position + velocity)
+    return State.of(time_s, center, position + velocity)
 
 
 class Checked:

@@ -37,7 +37,7 @@ def plan_from_core(scenario: Scenario, solved: _core.Plan) -> Plan:
     return replace(
         with_flight(scenario, plan, solved.flight),
         burns=burns_from_core(scenario, solved.flight.burns),
-        given_up=tuple(name for name, flag in CONCESSIONS.items() if solved.given_up & flag),
+        given_up=concessions(solved.given_up),
         patch_points=tuple(
             PatchPoint(point.state, names.get(point.burn), point.free_time)
             for point in solved.patch_points
@@ -47,16 +47,24 @@ def plan_from_core(scenario: Scenario, solved: _core.Plan) -> Plan:
 
 def with_flight(scenario: Scenario, plan: Plan, flight: _core.Flight) -> Plan:
     """The plan with what its flight came to, but for the burns."""
-    values = {key: in_scenario_units(key, flight.entry[i]) for i, key in ENTRY_KEYS.items()}
     return replace(
         plan,
         total_dv_m_s=flight.total_dv_km_s * 1e3,
         propellant_kg=flight.propellant_kg,
         lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
-        entry=EntryValues(**values) if scenario.entry else None,
+        entry=entry_from_core(flight.entry) if scenario.entry else None,
         end_time_s=flight.end.time_s,
         end=flight.end,
     )
+
+
+def entry_from_core(values: Sequence[float]) -> EntryValues:
+    return EntryValues(**{key: in_scenario_units(key, values[i]) for i, key in ENTRY_KEYS.items()})
+
+
+def concessions(flags: int) -> tuple[str, ...]:
+    """The names of what the core gave up."""
+    return tuple(name for name, flag in CONCESSIONS.items() if flags & flag)
 
 
 def burns_from_core(scenario: Scenario, burns: Sequence[_core.Burn]) -> tuple[Burn, ...]:

@@ -1,18 +1,16 @@
 """A plan as CSV, and a mission table as C source."""
 
-import csv
-import io
 import re
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from .errors import InputError
 from .fields import shown
-from .files import PathLike, write_whole
+from .files import PathLike, save_csv
 from .plan import Plan
 from .sampled_path import sampled_path
 from .scenario import Scenario
-from .text import printable
+from .text import inert
 
 _STATE_COLUMNS = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
 _BYTES_A_LINE = 16
@@ -32,7 +30,7 @@ def save_path_csv(
         ["time_s", clock, "segment", "burn", "center", *_STATE_COLUMNS, "mass_kg"]
     ]
     for number, piece in enumerate(sampled_path(scenario, plan, center, step_s), 1):
-        labels = number, _inert(piece.burn.name) if piece.burn else "", center.strip().lower()
+        labels = number, inert(piece.burn.name) if piece.burn else "", center.strip().lower()
         columns = (
             piece.times_s.tolist(),
             piece.stamps,
@@ -43,7 +41,7 @@ def save_path_csv(
             [f"{time_s:z.6f}", stamp, *labels, *state, mass_kg or ""]
             for time_s, stamp, state, mass_kg in zip(*columns, strict=True)
         )
-    _save_csv(rows, path)
+    save_csv(rows, path)
 
 
 def save_burns_csv(plan: Plan, path: PathLike) -> None:
@@ -56,28 +54,15 @@ def save_burns_csv(plan: Plan, path: PathLike) -> None:
     ]
     for burn in plan.burns:
         utc = plan.epoch.format(burn.time_s, "UTC", 6) if plan.epoch else ""
-        row: list[object] = [_inert(burn.name), burn.time_s, utc, burn.ignition.center]
+        row: list[object] = [inert(burn.name), burn.time_s, utc, burn.ignition.center]
         row += *burn.ignition.vector.tolist(), burn.dv_m_s, *burn.delta_v_m_s
         if burn.direction is None:
             row += [""] * len(finite)
         else:
-            row += _inert(burn.engine or ""), burn.duration_s, burn.throttle, burn.propellant_kg
+            row += inert(burn.engine or ""), burn.duration_s, burn.throttle, burn.propellant_kg
             row += *burn.direction, *burn.direction_rate_1_s
         rows.append(row)
-    _save_csv(rows, path)
-
-
-def _inert(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    return (
-        f"'{printable(text)}" if text.lstrip().startswith(("=", "+", "-", "@")) else printable(text)
-    )
-
-
-def _save_csv(rows: Iterable[Sequence[object]], path: PathLike) -> None:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    write_whole(path, text.getvalue())
+    save_csv(rows, path)
 
 
 def table_as_c(scenario: Scenario, stored: bytes, name: str = "mission_table") -> str:

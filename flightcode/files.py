@@ -1,10 +1,11 @@
 """Reading users' text files, and writing files whole or not at all."""
 
 import codecs
+import csv
 import errno
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -99,3 +100,9 @@ def write_whole(path: PathLike, content: str | bytes) -> None:
     """Write a file, text as UTF-8. After a failure, what was there before is still there."""
     with replacing(path) as scratch:
         scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def save_csv(rows: Iterable[Iterable[object]], path: PathLike) -> None:
+    """Write rows, whole or not at all. Users' text in them must be `text.inert` already."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)

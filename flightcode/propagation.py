@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from . import _core
 from ._core import Body, State
-from .checked import checked_state
+from .checked import checked_center, checked_state
 from .errors import InputError, NoSolutionError, blaming
-from .fields import checked_choice, checked_number
+from .fields import checked_number
 from .mission_table import table_for
 from .scenario import Scenario
 
@@ -38,9 +38,7 @@ def propagate(
     start = scenario.state if start is None else checked_state("start", start)
     time_s = checked_number("time_s", time_s)
     if center is not None:
-        center = (
-            "moon" if checked_choice("center", center, ("moon", "earth")) == "moon" else "earth"
-        )
+        center = checked_center("center", center)
     table = table_for(scenario, start.time_s, time_s)
     how = replace(TIGHTEST, stop_altitude_km=0.0, stop_at_lunar_surface=True)
     with core_errors(scenario.source):

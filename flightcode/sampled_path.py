@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from . import _core
-from ._core import Array, Body, State
+from ._core import Array, State
+from .checked import checked_center
 from .constants import DAY_S, G0_M_S2, HOUR_S, MU_KM3_S2
 from .epoch import Epoch
 from .errors import InputError
-from .fields import checked_choice, checked_number
+from .fields import checked_number
 from .mission_table import table_for
 from .plan import Burn, Plan
 from .propagation import core_errors
@@ -41,9 +42,7 @@ def sampled_path(scenario: Scenario, plan: Plan, center: str, step_s: float | No
     """With no `step_s`, steps shorten where the path bends, near the Moon and the Earth."""
     if not plan.flies or plan.end_time_s is None:
         raise InputError("the plan has no path to write")
-    body: Body = (
-        "moon" if checked_choice("center", center, ("moon", "earth")) == "moon" else "earth"
-    )
+    body = checked_center("center", center)
     if step_s is not None:
         shortest_s = (plan.end_time_s - scenario.state.time_s) / MAX_ROWS
         if checked_number("step_s", step_s, at_least=_SHORTEST_LEG_S) < shortest_s:

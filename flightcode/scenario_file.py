@@ -5,6 +5,7 @@ from dataclasses import MISSING, fields, replace
 from typing import Any, TypeVar
 
 from ._core import ZERO, Body, State
+from .checked import checked_center
 from .constants import MU_KM3_S2
 from .elements import state_from_elements
 from .epoch import Epoch
@@ -109,7 +110,7 @@ def _built(cls: type[T], table: Fields, **values: Any) -> T:
 
 
 def read_center(table: Fields) -> Body:
-    return "moon" if table.choice("center", ("moon", "earth")) == "moon" else "earth"
+    return checked_center(table.name("center"), table.raw("center"))
 
 
 def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint:

@@ -1,4 +1,4 @@
-"""Plain-text tables."""
+"""Text for terminals and spreadsheets: tables, and users' words made harmless."""
 
 from collections.abc import Iterable, Sequence
 
@@ -6,6 +6,11 @@ from collections.abc import Iterable, Sequence
 def printable(text: str) -> str:
     """A user's text with its control characters spelled out, so that it stays text."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def inert(text: str) -> str:
+    """A user's text as a CSV cell. A spreadsheet would run one that starts like a formula."""
+    return "'" * text.lstrip().startswith(("=", "+", "-", "@")) + printable(text)
 
 
 def format_table(header: Sequence[str], rows: Iterable[Sequence[str]], align: str = "<") -> str:

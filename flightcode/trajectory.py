@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._core import Array, Body, State
+from .checked import checked_center
 from .errors import InputError
-from .fields import checked_choice
 from .mission_table import table_for
 from .plan import Burn, Plan
 from .propagation import TIGHTEST, core_errors
@@ -60,7 +60,7 @@ def sample_plan(
     """
     if not plan.flies or plan.end_time_s is None:
         raise InputError("the plan has no path to sample")
-    center = "moon" if checked_choice("center", center, ("moon", "earth")) == "moon" else "earth"
+    center = checked_center("center", center)
     times = np.asarray(times_s, dtype=float).ravel()
     first_s, last_s = scenario.state.time_s, plan.end_time_s
     if not np.all((times >= first_s) & (times <= last_s)):

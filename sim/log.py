@@ -5,7 +5,7 @@ from flightcode._core import MissKind, Outcome, guidance
 from flightcode._core.guidance import NOTES, Action, Command, Decision
 from flightcode.blockers import blocker_of
 from flightcode.constants import HOUR_S
-from flightcode.scenario import CONCESSIONS
+from flightcode.core_plan import concessions
 
 from .flight import Event, FlownBurn, Solve
 from .mission import Mission
@@ -36,10 +36,6 @@ _BURN_MISSES = {
     MissKind.NO_BURN_WINDOW: "a burn falls in a no-burn window",
     MissKind.THROTTLE: "a burn is outside its engine's throttle range",
 }
-
-
-def concessions(flags: int) -> tuple[str, ...]:
-    return tuple(name for name, flag in CONCESSIONS.items() if flags & flag)
 
 
 def concessions_text(names: tuple[str, ...]) -> str:

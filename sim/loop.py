@@ -6,16 +6,16 @@ from collections.abc import Iterable
 from flightcode import Scenario, _core
 from flightcode._core.guidance import NOTES, Action, FlightComputer, HostComputer
 from flightcode.constants import HOUR_S
+from flightcode.core_plan import concessions, entry_from_core
 from flightcode.dispersions import Dispersions
 from flightcode.fields import checked_integer
 from flightcode.plan import EntryValues
-from flightcode.problem import ENTRY_KEYS, in_scenario_units
 from flightcode.tcms import Tcm
 
 from . import flight, world
 from .faults import Fault
 from .flight import Flight, entry_errors, score_entry
-from .log import Log, concessions, concessions_text
+from .log import Log, concessions_text
 from .mission import Mission, decide, prepare_mission
 from .world import World
 
@@ -118,5 +118,4 @@ def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
 
 def _entry_values(mission: Mission, state: _core.State) -> EntryValues:
     relative = mission.core.problem.entry.earth_relative
-    values = _core.measure_entry(mission.truth_table, state, relative).value.tolist()
-    return EntryValues(**{key: in_scenario_units(key, values[i]) for i, key in ENTRY_KEYS.items()})
+    return entry_from_core(_core.measure_entry(mission.truth_table, state, relative).value.tolist())

@@ -1,7 +1,6 @@
 """One scenario, planned on each of a series of dates."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
@@ -10,9 +9,11 @@ from datetime import timedelta
 from flightcode import Epoch, InputError, Scenario, target
 from flightcode.constants import HOUR_S
 from flightcode.errors import blaming
-from flightcode.fields import checked_integer, checked_number
+from flightcode.fields import checked_number
 from flightcode.mission_table import table_for
 from flightcode.targeting import check_solvable
+
+from .cores import worker_count
 
 __all__ = ["SweepRow", "epochs_from", "sweep"]
 
@@ -56,7 +57,7 @@ def sweep(
 
     Each date is solved cold, so no row depends on another, or on the number of workers.
     """
-    workers = _cores() if workers is None else checked_integer("workers", workers, at_least=1)
+    workers = worker_count(workers)
     with blaming(scenario.source):
         check_solvable(scenario)
     for epoch in (*epochs[:1], *epochs[-1:]):  # refuse a date past the ephemeris before any work
@@ -87,7 +88,3 @@ def _row(scenario: Scenario) -> SweepRow:
         flight_time_h=plan.end_time_s / HOUR_S,
         burn_dv_m_s=tuple(burn.dv_m_s for burn in plan.burns),
     )
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -18,12 +18,6 @@ _QUEUED_PER_WORKER = 3
 _mission: Mission  # a worker's
 
 
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
 def fly_locally(mission: Mission, seeds: Iterable[int], workers: int) -> Generator[Run, None, None]:
     """The runs, as they end. One that kills its process is found by flying each suspect alone."""
     waiting = iter(seeds)

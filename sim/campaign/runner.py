@@ -14,17 +14,17 @@ from flightcode.fields import checked_integer
 from flightcode.files import PathLike
 from flightcode.tcms import Tcm
 
+from ..cores import worker_count
 from ..faults import Fault
 from ..log import Log
 from ..mission import Mission, prepare_mission
 from .cluster import fly_on_cluster
 from .journal import Journal, open_journal_file
-from .local import fly_locally, usable_cores
+from .local import fly_locally
 from .summary import Campaign, summarize
 from .table import write_csv
 
 MOST_RUNS = 10_000_000
-MOST_WORKERS = 1024
 JOURNAL, TABLE, REPORT = "runs.jsonl", "runs.csv", "report.html"
 
 
@@ -74,8 +74,7 @@ def fly_campaign(
     fresh: bool = False,
     replay: Sequence[str] = (),
 ) -> Campaign:
-    workers = usable_cores() if workers is None else workers
-    workers = checked_integer("workers", workers, at_least=1, at_most=MOST_WORKERS)
+    workers = worker_count(workers)
     if mission.nominal_plan is None:
         raise NoSolutionError(f"there is no nominal plan: {Log(mission).failure}")
     path = folder / JOURNAL if folder else None

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from flightcode.files import replacing
-from flightcode.text import printable
+from flightcode.text import inert
 
 from .runs import Run
 
@@ -22,7 +22,4 @@ def write_csv(runs: Iterable[Run], path: Path) -> None:
 def _cell(value: object) -> object:
     if isinstance(value, tuple):
         return " ".join(map(str, value))
-    if isinstance(value, str):
-        # A spreadsheet would take such text, which may be an engine's name, for a formula.
-        return "'" * value.startswith(("=", "+", "-", "@")) + printable(value)
-    return value
+    return inert(value) if isinstance(value, str) else value

@@ -2,17 +2,15 @@
 
 import argparse
 import sys
-from dataclasses import replace
 
 from flightcode import load_scenario
 from flightcode.errors import InputError
-from flightcode.scenario import USUAL_FALLBACK
 
 from ..pil import PROCESSORS, measure
 from ..pil.report import Clock, document_text, failures, solve_document
 from . import NO_SOLUTION, add_json_flag
 from .processor_flags import add_target_flags, connect_as_asked, names_a_target, positive_number
-from .target import add_solver_flags, report_plan
+from .target import add_solver_flags, report_plan, with_solver_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,12 +37,9 @@ def run(args: argparse.Namespace) -> int:
     if not args.clock_mhz and (args.cpi or args.deadline_s):
         raise InputError("--cpi and --deadline-s need --clock-mhz")
     clock = Clock(args.clock_mhz, args.cpi or 1.0, args.deadline_s) if args.clock_mhz else None
-    scenario = load_scenario(args.scenario)
-    solver = replace(scenario.solver, trim=False) if args.first else scenario.solver
-    if args.fallback:
-        solver = replace(solver, fallback=(*solver.concessions, *USUAL_FALLBACK))
+    scenario = with_solver_flags(load_scenario(args.scenario), args)
     with connect_as_asked(args) as target:
-        measured = measure(replace(scenario, solver=solver), target)
+        measured = measure(scenario, target)
     document = solve_document(target, measured, clock)
     status = report_plan(measured.plan, args.json, processor=document)
     if args.json:

@@ -1,9 +1,7 @@
 """`flightcode sweep`: plan one scenario across a range of dates."""
 
 import argparse
-import csv
-import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from statistics import median
 
@@ -12,7 +10,7 @@ from tqdm import tqdm
 from flightcode import Epoch, InputError, Scenario, load_scenario
 from flightcode.constants import DAY_S
 from flightcode.errors import blaming
-from flightcode.files import write_whole
+from flightcode.files import save_csv
 from flightcode.text import format_table
 
 from ..sweep import SweepRow, epochs_from, sweep
@@ -56,7 +54,7 @@ def run(args: argparse.Namespace) -> int:
     solving = sweep(scenario, epochs, workers=args.workers)
     rows = list(tqdm(solving, total=len(epochs), unit="date", leave=False, disable=None))
     if args.csv:
-        write_whole(args.csv, _csv(rows, len(scenario.burns)))
+        save_csv(_csv_rows(rows, len(scenario.burns)), args.csv)
     if args.plot:
         from ..plots.sweep import plot_sweep
 
@@ -91,19 +89,14 @@ def _epochs(scenario: Scenario, args: argparse.Namespace) -> list[Epoch]:
     return epochs_from(start, days, args.step_h)
 
 
-def _csv(rows: Sequence[SweepRow], burn_count: int) -> str:
+def _csv_rows(rows: Sequence[SweepRow], burn_count: int) -> Iterator[Sequence[object]]:
     """Burns go by their place, so that no text of the user's reaches a spreadsheet."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
     burn_columns = [f"burn_{i + 1}_dv_m_s" for i in range(burn_count)]
-    writer.writerow(["epoch", "status", *_NUMBER_COLUMNS, *burn_columns, "given_up", "blocker"])
+    yield ["epoch", "status", *_NUMBER_COLUMNS, *burn_columns, "given_up", "blocker"]
     for row in rows:
         numbers = [getattr(row, key) for key in _NUMBER_COLUMNS]
         burns = row.burn_dv_m_s or [""] * burn_count
-        writer.writerow(
-            [row.epoch, row.status, *numbers, *burns, " ".join(row.given_up), row.blocker]
-        )
-    return text.getvalue()
+        yield [row.epoch, row.status, *numbers, *burns, " ".join(row.given_up), row.blocker]
 
 
 def _table(rows: Sequence[SweepRow]) -> str:

@@ -13,6 +13,7 @@ from flightcode._core.sources import SOURCE_FOLDER
 from flightcode.errors import InputError
 from flightcode.files import write_whole
 
+from ..cores import usable_cores
 from .errors import TargetError
 from .processors import Processor, tool_path
 
@@ -32,7 +33,7 @@ def target_program(processor: Processor) -> Iterator[Path]:
         toolchain = _port_folder(processor) / "toolchain.cmake"
         options = f"-DCMAKE_TOOLCHAIN_FILE={toolchain}", "-DFLIGHTCODE_TESTS=OFF"
         _run("cmake", "-S", SOURCE_FOLDER, "-B", folder, *options)
-        _run("cmake", "--build", folder, "--parallel", str(os.cpu_count() or 1))
+        _run("cmake", "--build", folder, "--parallel", str(usable_cores()))
         program = Path(folder, "target.elf")
         with suppress(OSError, InputError):  # without a cache, it is only slower
             cached.parent.mkdir(parents=True, exist_ok=True)

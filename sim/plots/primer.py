@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
+from flightcode.constants import HOUR_S
 from flightcode.design.primer import Primer
 from flightcode.files import PathLike
 
@@ -18,15 +19,15 @@ def plot_primer(
     with saved_figure(path, (10, 6.5), title) as figure:
         whole, top = figure.subplots(2, 1, sharex=True)
         for axes in whole, top:
-            draw_primer(axes, primer, 3600.0)
+            draw_primer(axes, primer, HOUR_S)
             for start, end in closed_s:
-                axes.axvspan(start / 3600, end / 3600, color=GREY, alpha=0.15, linewidth=0)
+                axes.axvspan(start / HOUR_S, end / HOUR_S, color=GREY, alpha=0.15, linewidth=0)
         peak = max(float(primer.magnitudes.max()), 1.0)
         reach = max(peak - 1, 0.01)
         top.set(
             title="Near 1", xlabel="time after epoch, h", ylim=(1 - 2 * reach, peak + reach / 2)
         )
-        top.set_xlim(primer.times[0] / 3600, primer.times[-1] / 3600)
+        top.set_xlim(primer.times[0] / HOUR_S, primer.times[-1] / HOUR_S)
         whole.legend(loc="upper right")
 
 
