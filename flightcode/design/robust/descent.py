@@ -15,7 +15,6 @@ from ..nlp import Evaluation, solve_dense
 from .dual import Array, Dual
 from .newton import RANK_TOLERANCE, Gaps, close
 
-_ROUNDS = 40
 _ITERATIONS = 30  # of SLSQP in a round
 _REACH = 0.5  # how far a round may go, in large changes
 _DIFFERENCE_STEP = 1e-5
@@ -32,10 +31,12 @@ class Program:
     judge: Callable[[Dual], tuple[Dual, Dual]]  # the cost, and margins that must not be negative
 
 
-def descend(program: Program, start: Array, tick: Callable[[float], None]) -> tuple[Array, bool]:
+def descend(
+    program: Program, start: Array, rounds: int, tick: Callable[[float], None]
+) -> tuple[Array, bool]:
     """The best point found from one that closes the gaps, and whether the descent settled."""
     point, reach, penalty = start, _REACH, _LEAST_PENALTY_M_S
-    for _ in range(_ROUNDS):
+    for _ in range(rounds):
         try:
             chart = _Chart(program, point, reach, penalty)
         except ArithmeticError:

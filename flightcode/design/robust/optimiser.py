@@ -6,6 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from flightcode.errors import NoSolutionError
+
 from .covariance import Schedule, assess, stops_along
 from .descent import Program, descend
 from .design import Design
@@ -18,7 +20,8 @@ from .transfer import open_span
 #: Is told the cost, in m/s, now and then.
 Tick = Callable[[float], None]
 
-_REPLACEMENTS = 4
+_ROUNDS = 40  # of a descent
+_STAGES, _STAGE_ROUNDS = 10, 3  # the TCMs are placed afresh after each stage of a robust descent
 _WORTH_ANOTHER_M_S = 0.02
 _BROKEN_LIMIT_M_S = 1e6
 _SHORTEST_COAST_S = 1.0
@@ -43,19 +46,26 @@ def minimise_nominal(
 
 def place_tcms(trajectory: Trajectory, tick: Tick = silent) -> Design:
     """The best TCMs along a trajectory: their number from a grid, and then their exact times."""
-    grid = Grid.along(trajectory)
-    return _Optimisation(trajectory, grid.schedule(place_on_grid(grid)), False).solve(tick)
+    return _Optimisation(trajectory, _placed_roughly(trajectory).schedule, False).solve(tick)
 
 
-def minimise_total(start: Design, tick: Tick = silent) -> Design:
+def minimise_total(design: Design, tick: Tick = silent) -> Design:
     """The least nominal delta-v plus 3σ corrections, from a design that has its TCMs placed."""
-    for _ in range(_REPLACEMENTS):
-        best = _Optimisation(start.trajectory, start.schedule, True).solve(tick)
+    for _ in range(_STAGES):
+        found = _Optimisation(design.trajectory, design.schedule, True).solve(tick, _STAGE_ROUNDS)
         # The new path may want another number of TCMs, or have them in other troughs.
-        start = place_tcms(best.trajectory, tick)
-        if _merit(start) > _merit(best) - _WORTH_ANOTHER_M_S:
-            return best
-    return replace(start, settled=False)
+        try:
+            design = min(found, _placed_roughly(found.trajectory), key=_merit)
+        except NoSolutionError:
+            design = found
+        if found.settled and _merit(found) < _merit(design) + _WORTH_ANOTHER_M_S:
+            return found
+    return replace(design, settled=False)
+
+
+def _placed_roughly(trajectory: Trajectory) -> Design:
+    grid = Grid.along(trajectory)
+    return Design(trajectory, grid.schedule(place_on_grid(grid)))
 
 
 def _merit(design: Design) -> float:
@@ -76,9 +86,10 @@ class _Optimisation:
     moves_burns: bool
     uncorrected_limit_km: float | None = None
 
-    def solve(self, tick: Tick) -> Design:
+    def solve(self, tick: Tick, rounds: int = _ROUNDS) -> Design:
         gaps = (lambda x: self._unpacked(x)[0].gaps()) if self.moves_burns else None
-        point, settled = descend(Program(self._scales, gaps, self.judge), self.start(), tick)
+        program = Program(self._scales, gaps, self.judge)
+        point, settled = descend(program, self.start(), rounds, tick)
         trajectory, schedule = self._unpacked(Dual(point))
         shares = None if schedule is None else [row.value for row in schedule]
         return Design(trajectory, shares, settled, self.uncorrected_limit_km)
