@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from flightcode import Scenario
+from flightcode._core.guidance import HostComputer
 from flightcode.constants import HOUR_S
 from flightcode.design.robust.homecoming import Homecoming
 from flightcode.design.robust.optimiser import Tick, silent
@@ -64,14 +65,13 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
     nominal_m_s = 1e3 * plan.flight.total_dv_km_s
     last_burn_s, entry_s = plan.flight.burns[-1].ignition.time_s, plan.flight.end.time_s
     present_s = _times_s(mission)
-    if any(time_s < last_burn_s for time_s in present_s):
+    if "tcms" in scenario.tool_tables and any(time_s < last_burn_s for time_s in present_s):
         notify("TCMs before the last burn are left out of both schedules")
-    homecoming = Homecoming(
-        mission.core, plan, mission.onboard_table, mission.truth_table, mission.dispersions
-    )
-    main_m_s = np.array(list(_main_burns_m_s(mission, rules.flights, tick))) - nominal_m_s
+    totals_m_s, aims = zip(*_main_burns(mission, rules.flights, tick), strict=True)
+    world = mission.onboard_table, mission.truth_table, mission.dispersions
+    homecoming = Homecoming(mission.core, plan, *world, np.array(totals_m_s), np.array(aims))
     with core_errors(scenario.source):
-        present, chosen = choose_schedule(homecoming, rules, present_s, main_m_s, tick)
+        present, chosen = choose_schedule(homecoming, rules, present_s, tick)
     if not chosen.meets_limits:
         errors = ", ".join(f"{key} by {sigma:.3g}" for key, sigma in chosen.entry_sigmas.items())
         raise NoSolutionError(
@@ -85,16 +85,19 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
     return ScheduleChoice(nominal_m_s, tcms, chosen, present, last_burn_s, entry_s, limits)
 
 
-def _main_burns_m_s(mission: Mission, flights: int, tick: Tick) -> Iterator[float]:
-    """What the main burns take in dispersed flights, with the targeter in the loop."""
+def _main_burns(
+    mission: Mission, flights: int, tick: Tick
+) -> Iterator[tuple[float, tuple[float, ...]]]:
+    """What the main burns take, and what they aim at, with the targeter in the loop."""
     bare = replace(mission, tcms=(), core=replace(mission.core, tcms=()), faults=())
+    computer = HostComputer()
     for seed in range(_FIRST_SEED, _FIRST_SEED + flights):
-        flight = fly_mission(bare, seed)
+        flight = fly_mission(bare, seed, computer)
         # With no TCMs most miss the corridor. Any other failure would void the reserve.
         if flight.outcome in (NO_PLAN, OUT_OF_PROPELLANT, LUNAR_IMPACT):
             raise NoSolutionError(f"a dispersed flight fails in its main burns: {flight.reason}")
         tick(flight.total_dv_m_s)
-        yield flight.total_dv_m_s
+        yield flight.total_dv_m_s, computer.plan().flight.entry
 
 
 def _times_s(mission: Mission) -> list[float]:

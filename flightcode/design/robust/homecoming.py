@@ -28,6 +28,10 @@ class Homecoming:
     onboard: _core.Table
     truth: _core.Table
     dispersions: Dispersions
+    # From some dispersed flights: what the main burns took, and the entry values that the last of
+    # them aimed at. Replanning moves those about inside their ranges.
+    main_burns_m_s: Array
+    aims: Array
 
     @property
     def burns(self) -> tuple[_core.Burn, ...]:

@@ -65,6 +65,9 @@ class LastCoast:
         self.quantities = [q for q in list(EntryQuantity)[2:] if entry.target[q] is not None]
         self.tolerances = np.array([self._tolerance(q) for q in self.quantities])
         self.low, self.high = np.transpose([self._room(q) for q in self.quantities])
+        self.aims = np.transpose(
+            [self._from_nominal(q, homecoming.aims[:, q]) for q in self.quantities]
+        )
         reach = [self._entry_partials(dynamics)]
         for transition in arcs.transitions[::-1]:
             reach.append(reach[-1] @ transition)
@@ -101,9 +104,12 @@ class LastCoast:
     def _room(self, quantity: EntryQuantity) -> tuple[float, float]:
         """The ends of a target's range, from the nominal value."""
         low, high = self.homecoming.mission.problem.entry.target[quantity] or (0.0, 0.0)
-        middle = (low + high) / 2 - self.homecoming.plan.flight.entry[quantity]
-        middle = math.remainder(middle, math.tau) if quantity in _WRAPPING else middle
+        middle = float(self._from_nominal(quantity, np.array((low + high) / 2)))
         return middle - (high - low) / 2, middle + (high - low) / 2
+
+    def _from_nominal(self, quantity: EntryQuantity, values: Array) -> Array:
+        offsets = values - self.homecoming.plan.flight.entry[quantity]
+        return (offsets + math.pi) % math.tau - math.pi if quantity in _WRAPPING else offsets
 
     def _tolerance(self, quantity: EntryQuantity) -> float:
         others = {
@@ -122,6 +128,7 @@ class Samples:
         self.count, self.random = count, random
         self._draws: list[Array] = []
         first = random.standard_normal((count, coast.burn_errors.shape[1])) @ coast.burn_errors.T
+        first += random.choice(coast.aims, count)
         marks = np.append(coast.at_report, len(coast.fine_s) - 1)
         #: With no TCMs, the miss that has built up by each report, and by entry.
         self.drift = self._venting(marks) + first + coast.bias[marks, None]
@@ -172,17 +179,22 @@ class Samples:
         wanted = -self._past(seen, slack) / coast.tolerances
         if exact.all():
             return np.asarray(wanted @ np.linalg.pinv(scaled).T)
-        held, command = exact | (wanted != 0), np.zeros((self.count, 3))
-        for _ in range((~exact).sum() + 1):  # mending one target can break another's range
-            kinds = held @ (1 << np.arange(len(lever)))
-            for kind in np.unique(kinds):
-                alike = kinds == kind
-                rows = held[alike.argmax()]
+        held, command = np.tile(exact, (self.count, 1)), np.zeros((self.count, 3))
+        places = np.arange(self.count)
+        while places.size:
+            kinds = held[places] @ (1 << np.arange(len(lever)))
+            for kind in np.flatnonzero(np.bincount(kinds)):
+                alike = places[kinds == kind]
+                rows = held[alike[0]]
                 command[alike] = wanted[alike][:, rows] @ np.linalg.pinv(scaled[rows]).T
-            moved = command @ lever.T
-            past = self._past(seen + moved, slack) * ~held
-            wanted = np.where(past != 0, (moved - past) / coast.tolerances, wanted)
-            held |= past != 0
+            # Ranges join one at a time, the dearest first: mending one often mends another.
+            moved = command[places] @ lever.T
+            past = self._past(seen[places] + moved, slack) * ~held[places]
+            broken = past.any(axis=1)
+            places, moved, past = places[broken], moved[broken], past[broken]
+            worst = (np.abs(past) / np.linalg.norm(lever, axis=1)).argmax(axis=1)
+            wanted[places, worst] = ((moved - past) / coast.tolerances)[range(len(worst)), worst]
+            held[places, worst] = True
         return command
 
     def _venting(self, marks: NDArray[np.intp]) -> Array:

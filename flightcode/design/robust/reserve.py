@@ -12,10 +12,11 @@ from flightcode.errors import NoSolutionError
 from flightcode.fields import checked_integer, checked_number
 from flightcode.problem import ENTRY_KEYS, in_scenario_units
 
+from .covariance import SIGMAS
 from .dispersed_runs import PERCENTILE
 from .dual import Array
 from .homecoming import Homecoming
-from .last_coast import LastCoast, Samples
+from .last_coast import Flights, LastCoast, Samples
 from .placement import outside
 
 _SEARCH_SAMPLES, _FINAL_SAMPLES = 6000, 30000
@@ -86,20 +87,16 @@ def choose_schedule(
     homecoming: Homecoming,
     rules: ScheduleRules,
     present_s: Sequence[float],
-    main_burns_m_s: Array,
     tick: Callable[[float], None],
 ) -> tuple[Prediction, Prediction]:
-    """Predictions for the schedule at `present_s`, and for the best, which is no dearer.
-
-    `main_burns_m_s` holds what some flights' main burns took over the plan's.
-    """
+    """Predictions for the schedule at `present_s`, and for the best, which is no dearer."""
     present_s = sorted({_as_flown_s(homecoming, time_s) for time_s in present_s})
     present_s = [t for t in present_s if _span_s(homecoming)[0] <= t < _span_s(homecoming)[1]]
     open_s = _open_times_s(homecoming)
     if not open_s.size:
         raise NoSolutionError("there is no time for a TCM between the last burn and entry")
     coast = LastCoast(homecoming, np.union1d(open_s, present_s))
-    main = MainBurns(main_burns_m_s)
+    main = MainBurns(homecoming.main_burns_m_s - 1e3 * homecoming.plan.flight.total_dv_km_s)
     present = tuple(np.searchsorted(coast.times_s, present_s).tolist())
     search = _Judge(coast.sample(_SEARCH_SAMPLES, seed=1), rules, main)
     found = search.best_of_each_count(tick)
@@ -119,7 +116,7 @@ class _Judge:
     def merit(self, schedule: tuple[int, ...]) -> float:
         if schedule not in self._merits:
             flights = self.samples.fly(schedule)
-            over = self._share_of_limits(flights.sigmas) - 1
+            over = self._share_of_limits(flights) - 1
             self._merits[schedule] = (
                 self.main.reserve_m_s(flights.tcms_m_s.sum(axis=1))
                 + self.rules.least_saving_m_s * len(schedule)
@@ -158,7 +155,7 @@ class _Judge:
             all_tcms_m_s=float(np.percentile(flights.tcms_m_s.sum(axis=1), PERCENTILE)),
             reserve_m_s=self.main.reserve_m_s(flights.tcms_m_s.sum(axis=1)),
             entry_sigmas=dict(zip(keys, (flights.sigmas * units).tolist(), strict=True)),
-            meets_limits=self._share_of_limits(flights.sigmas) <= 1,
+            meets_limits=self._share_of_limits(flights) <= 1,
             history_s=np.append(coast.times_s, coast.fine_s[-1]),
             history=dict(
                 zip(keys, (self.samples.misses_in_store(schedule) * units).T, strict=True)
@@ -171,7 +168,10 @@ class _Judge:
         choices = [place for place in np.flatnonzero(clear).tolist() if place in places]
         return min((tuple(sorted((*others, p))) for p in choices), key=self.merit, default=others)
 
-    def _share_of_limits(self, sigmas: Array) -> float:
+    def _share_of_limits(self, flights: Flights) -> float:
+        # Past the end of a range, errors are rare and large, and their mean square hides that.
+        tails = np.percentile(np.abs(flights.errors), PERCENTILE, axis=0) / SIGMAS
+        sigmas = np.maximum(flights.sigmas, tails * (self.coast.low < self.coast.high))
         return float((self.rules.entry_sigmas * sigmas / self.coast.tolerances).max())
 
 
