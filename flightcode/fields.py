@@ -60,7 +60,9 @@ def nearest(word: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
 def suggestion(word: str, valid: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest valid one, or all of them."""
     names = list(valid)
-    match = nearest(word, names)
+    # By spelling alone, latitude_deg is nearest to longitude_deg.
+    longer = [name for name in names if f"_{word.casefold()}_" in f"_{name.casefold()}_"]
+    match = " or ".join(longer) or nearest(word, names, cutoff=0.65)
     if match:
         return f"did you mean {match}?"
     return f"the choices are {', '.join(names)}" if names else "there are none to choose from"

@@ -9,7 +9,7 @@ from .checked import checked_center
 from .constants import MU_KM3_S2
 from .elements import state_from_elements
 from .epoch import Epoch
-from .errors import InputError, blaming
+from .errors import InputError, blaming, notify
 from .fields import Fields, parse_toml
 from .files import PathLike
 from .patches import PatchConstraint, PatchPoint
@@ -42,7 +42,9 @@ def load_scenario(path: PathLike, *, real_earth: bool = False) -> Scenario:
 
     It may also be a TCM input file (docs/files.md), which `real_earth` takes out of its old frame.
     """
-    return read_scenario(read_tables(path, real_earth=real_earth))
+    scenario = read_scenario(read_tables(path, real_earth=real_earth))
+    _notice_reversed_ranges(scenario)
+    return scenario
 
 
 def parse_scenario(text: str) -> Scenario:
@@ -79,6 +81,18 @@ def read_scenario(top: Fields) -> Scenario:
             source=top.source,
             tool_tables={key: top.raw(key) for key in TOOL_TABLES if key in top},
         )
+
+
+def _notice_reversed_ranges(scenario: Scenario) -> None:
+    """A range of angles wraps, so one written backward is valid, and nearly the whole circle."""
+    for key, way in (("longitude_deg", "eastward"), ("azimuth_deg", "clockwise")):
+        target = getattr(scenario.entry, key, None)
+        if isinstance(target, tuple) and 0 < target[0] - target[1] < 180:
+            low, high = target
+            notify(
+                f"{scenario.source}: entry.{key} runs {way} from {low:g} to {high:g}, so it is "
+                f"{360 + high - low:g}° wide; for the short way, write [{high:g}, {low:g}]"
+            )
 
 
 def read_forces(top: Fields) -> Forces:

@@ -28,6 +28,8 @@ def parse_tables(text: str, path: str, *, real_earth: bool = False) -> Fields:
             f"{path}: is a CCSDS message, which has no targets; name it in a scenario, as "
             "file under [state]"
         )
+    if text.lstrip().startswith("{"):
+        raise InputError(f"{path}: is JSON, as a saved plan is; a scenario is TOML")
     if real_earth:
         raise InputError(f"{path}: --real-earth is for a TCM input file; here, set entry.frame")
     if len(text) > MAX_TEXT_BYTES:

@@ -93,7 +93,27 @@ def test_a_legacy_code_page_is_read_with_a_notice(tmp_path):
         assert load_scenario(tmp_path / "a.toml").name == "Retour à 5°"
 
 
+def test_a_range_of_angles_written_backward_gets_a_notice(tmp_path, recwarn):
+    path = tmp_path / "a.toml"
+    path.write_text(edited(APRIL, "longitude_deg", "[170, -160]"))
+    load_scenario(path)
+    assert not recwarn
+    path.write_text(edited(APRIL, "longitude_deg", "[-120, -140]"))
+    with pytest.warns(flightcode.Notice, match=r"340° wide.* write \[-140, -120\]"):
+        assert load_scenario(path).entry.longitude_deg == (-120, -140)
+
+
+def test_a_plan_in_place_of_a_scenario_is_named(tmp_path):
+    (tmp_path / "plan.json").write_text('{"status": "converged", "burns": []}')
+    with pytest.raises(InputError, match="is JSON, as a saved plan is"):
+        load_scenario(tmp_path / "plan.json")
+
+
 BAD = [
+    (
+        APRIL.replace("longitude_deg", "latitude_deg"),
+        "did you mean geodetic_latitude_deg or geocentric_latitude_deg?",
+    ),
     (
         APRIL.replace("azimuth_deg", "azimuth"),
         "entry.azimuth is not a known key; did you mean azimuth_deg",
