@@ -39,7 +39,7 @@ def save_opm(scenario: Scenario, plan: Plan, path: PathLike) -> None:
     if not plan.flies:
         raise InputError("the plan has no burns to write")
     state = scenario.state
-    # Version 3.0 is the first to allow a burn that uses no mass.
+    # An impulse uses no mass. The schema of 3.0 allows that; the standard's text does not.
     lines = [*_header("OPM", "3.0", plan), *_metadata(scenario, state.center)]
     lines.append(f"EPOCH = {_stamp(scenario, state.time_s)}")
     for key, value in zip(STATE_KEYS, state.vector.tolist(), strict=True):
