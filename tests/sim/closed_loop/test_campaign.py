@@ -61,6 +61,24 @@ def test_dask_gives_the_same_results():
         assert_same(run_campaign(APOLLO, 12, scheduler=c.scheduler_address), reference())
 
 
+def test_a_client_that_closes_in_mid_campaign_is_a_plain_error(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    submit = distributed.Client.submit
+
+    def closing(client, function, *arguments, **named):
+        if function is runs.fly_run:
+            client.close()
+        return submit(client, function, *arguments, **named)
+
+    monkeypatch.setattr(distributed.Client, "submit", closing)
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster,
+        pytest.raises(InputError, match="again to resume"),
+    ):
+        run_campaign(APOLLO, 2, scheduler=cluster.scheduler_address)
+
+
 def test_a_killed_campaign_resumes_with_nothing_lost(tmp_path, no_charts):
     journal = tmp_path / "runs.jsonl"
     words = ["campaign", APOLLO_FILE, "--workers", "2", "--out", tmp_path]
