@@ -94,7 +94,7 @@ def read_tcm_input(text: str, source: str, *, real_earth: bool = False) -> Field
         notify(
             f"{source}: as in the program that this file is for, entry is measured in a frame that "
             f"leaves out precession (29 km on the ground in 2018), with {PROGRAM_LEAP_SECONDS} "
-            "leap seconds; for the real Earth, give --real-earth to target or convert"
+            "leap seconds; for the real Earth, give --real-earth"
         )
     return Fields(tables, source)
 

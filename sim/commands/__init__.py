@@ -10,6 +10,7 @@ import os
 from collections.abc import Mapping
 from pathlib import Path
 
+from flightcode import Scenario, load_scenario
 from flightcode.errors import InputError
 from flightcode.files import check_writable
 
@@ -40,6 +41,17 @@ _INPUT_ARGUMENTS = ("scenario", "file", "plan")
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object, not a table")
+
+
+def add_scenario_argument(
+    parser: argparse.ArgumentParser, summary: str = "see `flightcode example`"
+) -> None:
+    parser.add_argument("scenario", metavar="SCENARIO", help=summary)
+    add_real_earth_flag(parser)
+
+
+def scenario_from(args: argparse.Namespace) -> Scenario:
+    return load_scenario(args.scenario, real_earth=args.real_earth)
 
 
 def add_real_earth_flag(parser: argparse.ArgumentParser) -> None:

@@ -9,7 +9,6 @@ from flightcode import (
     Plan,
     Scenario,
     load_plan,
-    load_scenario,
     save_oem,
     save_opm,
     stored_table,
@@ -25,10 +24,11 @@ from . import (
     DONE,
     add_json_flag,
     add_plot_flag,
-    add_real_earth_flag,
+    add_scenario_argument,
     flag_of,
     output_path,
     print_json,
+    scenario_from,
 )
 
 _PLAN_OUTPUTS = {
@@ -44,7 +44,7 @@ _TABLE_OUTPUTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO")
+    add_scenario_argument(parser)
     parser.add_argument(
         "plan", nargs="?", metavar="PLAN", help="a saved plan; without it, one is made if needed"
     )
@@ -58,13 +58,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--step-s", type=float, metavar="S", help="between states; by default it follows the path"
     )
     parser.add_argument("--array-name", default="mission_table", metavar="NAME", help="in the C")
-    add_real_earth_flag(parser)
     add_json_flag(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     outputs = _outputs(args)
-    scenario = load_scenario(args.scenario, real_earth=args.real_earth)
+    scenario = scenario_from(args)
     c_source = table_as_c(scenario, stored_table(scenario), args.array_name) if args.table_c else ""
     if args.plan or outputs.keys() - _TABLE_OUTPUTS:
         _write_plan(scenario, _plan(scenario, args.plan), args)

@@ -3,7 +3,6 @@
 import argparse
 from collections.abc import Callable
 
-from flightcode import load_scenario
 from flightcode._core.guidance import FlightComputer
 from flightcode.checked import Target
 from flightcode.dispersions import read_dispersions
@@ -13,6 +12,7 @@ from flightcode.fields import checked_number, shown
 from .. import faults
 from ..faults import Fault
 from ..mission import Mission, prepare_mission
+from . import add_scenario_argument, scenario_from
 
 
 def _number(text: str) -> float:
@@ -82,7 +82,7 @@ _FAULT_FLAGS: dict[str, tuple[Callable[[str], Fault], str, str]] = {
 
 
 def add_flight_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_scenario_argument(parser)
     parser.add_argument("--seed", type=_seed, default=0, metavar="N", help="default 0")
     parser.add_argument(
         "--dispersion-scale",
@@ -111,7 +111,7 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
     for flag, text in _given_faults(args):
         with blaming(f"{flag} {shown(text)}"):
             more_faults.append(_FAULT_FLAGS[flag][0](text))
-    scenario = load_scenario(args.scenario)
+    scenario = scenario_from(args)
     dispersions = read_dispersions(scenario)
     if args.dispersion_scale is not None:
         with blaming("--dispersion-scale"):
@@ -125,4 +125,5 @@ def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
     given = _given_faults(args)
     if args.dispersion_scale is not None:
         given.append(("--dispersion-scale", args.dispersion_scale))
-    return ("flightcode", "fly", args.scenario, *(word for pair in given for word in pair))
+    flags = [word for pair in given for word in pair] + ["--real-earth"] * args.real_earth
+    return ("flightcode", "fly", args.scenario, *flags)

@@ -5,20 +5,26 @@ from typing import Any
 
 from tqdm import tqdm
 
-from flightcode import load_scenario, save_plan
+from flightcode import save_plan
 from flightcode.design.optimize import METHODS, Optimum, optimize
 from flightcode.plan_text import verdict
 from flightcode.text import printable
 
-from . import add_json_flag, add_plot_flag, add_real_earth_flag, output_path, positive_integer
+from . import (
+    add_json_flag,
+    add_plot_flag,
+    add_scenario_argument,
+    output_path,
+    positive_integer,
+    scenario_from,
+)
 from .target import report_plan
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_scenario_argument(parser)
     add_json_flag(parser)
     add_plot_flag(parser, "the path")
-    add_real_earth_flag(parser)
     parser.add_argument("--method", choices=METHODS, default="shooting")
     parser.add_argument(
         "--starts", type=positive_integer, metavar="N", help="the most unlike starts to solve from"
@@ -33,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = load_scenario(args.scenario, real_earth=args.real_earth)
+    scenario = scenario_from(args)
     with tqdm(unit=" solves", disable=None, leave=False) as bar:
         found = optimize(
             scenario,

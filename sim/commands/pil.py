@@ -3,18 +3,17 @@
 import argparse
 import sys
 
-from flightcode import load_scenario
 from flightcode.errors import InputError
 
 from ..pil import PROCESSORS, measure
 from ..pil.report import Clock, document_text, failures, solve_document
-from . import NO_SOLUTION, add_json_flag
+from . import NO_SOLUTION, add_json_flag, add_scenario_argument, scenario_from
 from .processor_flags import add_target_flags, connect_as_asked, names_a_target, positive_number
 from .target import add_solver_flags, report_plan, with_solver_flags
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_scenario_argument(parser)
     add_json_flag(parser)
     add_solver_flags(parser)
     add_target_flags(parser)
@@ -37,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     if not args.clock_mhz and (args.cpi or args.deadline_s):
         raise InputError("--cpi and --deadline-s need --clock-mhz")
     clock = Clock(args.clock_mhz, args.cpi or 1.0, args.deadline_s) if args.clock_mhz else None
-    scenario = with_solver_flags(load_scenario(args.scenario), args)
+    scenario = with_solver_flags(scenario_from(args), args)
     with connect_as_asked(args) as target:
         measured = measure(scenario, target)
     document = solve_document(target, measured, clock)

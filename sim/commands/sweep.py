@@ -7,7 +7,7 @@ from statistics import median
 
 from tqdm import tqdm
 
-from flightcode import Epoch, InputError, Scenario, load_scenario
+from flightcode import Epoch, InputError, Scenario
 from flightcode.constants import DAY_S
 from flightcode.errors import blaming
 from flightcode.files import save_csv
@@ -19,9 +19,11 @@ from . import (
     NO_SOLUTION,
     add_json_flag,
     add_plot_flag,
+    add_scenario_argument,
     output_path,
     positive_integer,
     print_json,
+    scenario_from,
 )
 from .target import add_solver_flags, with_solver_flags
 
@@ -31,7 +33,7 @@ _NUMBER_COLUMNS = ("iterations", "total_dv_m_s", "first_plan_dv_m_s", "flight_ti
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="FILE", help="a scenario, whose epoch is moved")
+    add_scenario_argument(parser, "its epoch is moved")
     parser.add_argument("--start", metavar="DATE", help="the first date (default: the epoch)")
     span = parser.add_mutually_exclusive_group()
     span.add_argument("--stop", metavar="DATE", help="the last date")
@@ -49,7 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = with_solver_flags(load_scenario(args.scenario), args)
+    scenario = with_solver_flags(scenario_from(args), args)
     epochs = _epochs(scenario, args)
     solving = sweep(scenario, epochs, workers=args.workers)
     rows = list(tqdm(solving, total=len(epochs), unit="date", leave=False, disable=None))

@@ -4,7 +4,7 @@ import argparse
 import sys
 from dataclasses import replace
 
-from flightcode import Plan, Scenario, load_plan, load_scenario, save_plan, stored_table, target
+from flightcode import Plan, Scenario, load_plan, save_plan, stored_table, target
 from flightcode.files import write_whole
 from flightcode.plan_file import plan_document
 from flightcode.plan_text import verdict
@@ -17,18 +17,18 @@ from . import (
     NO_SOLUTION,
     add_json_flag,
     add_plot_flag,
-    add_real_earth_flag,
+    add_scenario_argument,
     output_path,
     print_json,
+    scenario_from,
 )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="FILE", help="a scenario; see `flightcode example`")
+    add_scenario_argument(parser)
     add_json_flag(parser)
     add_plot_flag(parser, "the path and the convergence history")
     add_solver_flags(parser)
-    add_real_earth_flag(parser)
     parser.add_argument("--warm", metavar="PLAN", help="start from this earlier plan")
     parser.add_argument("--save", type=output_path, metavar="PLAN", help="write the plan as JSON")
     parser.add_argument(
@@ -55,7 +55,7 @@ def with_solver_flags(scenario: Scenario, args: argparse.Namespace) -> Scenario:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario = with_solver_flags(load_scenario(args.scenario, real_earth=args.real_earth), args)
+    scenario = with_solver_flags(scenario_from(args), args)
     previous = load_plan(args.warm) if args.warm else None
     plan = target(scenario, previous=previous)
     if args.save_table:

@@ -5,22 +5,30 @@ import sys
 from dataclasses import asdict, replace
 from typing import Any
 
-from flightcode import Forces, load_plan, load_scenario
+from flightcode import Forces, load_plan
 from flightcode.plan_file import plan_document
 from flightcode.scenario import FORCE_FILE_KEYS
 from flightcode.text import format_table, printable
 from flightcode.verification import Check, Verification, verify
 
-from . import DONE, NO_SOLUTION, add_json_flag, add_real_earth_flag, print_json
+from . import (
+    DONE,
+    NO_SOLUTION,
+    add_json_flag,
+    add_scenario_argument,
+    print_json,
+    scenario_from,
+)
+
+FORMAT = 1
 
 _FORCE_KEYS = ("earth_gravity", "moon_gravity", "sun", "moon", "ut1_minus_utc_s", *FORCE_FILE_KEYS)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("scenario", metavar="SCENARIO")
+    add_scenario_argument(parser)
     parser.add_argument("plan", metavar="PLAN", help="a plan as JSON, such as target --save writes")
     add_json_flag(parser)
-    add_real_earth_flag(parser)
     parser.add_argument(
         "--tolerance-deg",
         type=float,
@@ -39,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    scenario, plan = load_scenario(args.scenario, real_earth=args.real_earth), load_plan(args.plan)
+    scenario, plan = scenario_from(args), load_plan(args.plan)
     scenario = replace(scenario, forces=_other_forces(scenario.forces, args))
     result = verify(scenario, plan, tolerance_deg=args.tolerance_deg)
     verdict = _verdict(result, plan.given_up)
@@ -73,6 +81,7 @@ def _document(result: Verification, forces: Forces) -> dict[str, Any]:
     flown = plan_document(result.flown)
     kept = ("blocker", "total_dv_m_s", "propellant_kg", "lowest_lunar_altitude_km", "entry")
     return {
+        "format": FORMAT,
         "status": "verified" if result.holds else "missed",
         **{key: flown[key] for key in kept if key in flown},
         "checks": [asdict(check) for check in result.checks],

@@ -7,7 +7,8 @@ import numpy as np
 from flightcode import Plan, Scenario, _core
 from flightcode._core.link import Cost
 from flightcode._core.wire import encode
-from flightcode.core_plan import plan_from_core
+from flightcode.core_plan import plan_from_core, plan_to_core
+from flightcode.given_guess import guessed_plan
 from flightcode.mission_table import table_for
 from flightcode.problem import core_patches, core_problem, core_settings
 from flightcode.propagation import core_errors
@@ -35,7 +36,9 @@ def measure(scenario: Scenario, target: Target) -> Measurement:
         table, problem = table_for(scenario), core_problem(scenario)
         settings = core_settings(scenario.solver)
         patches = core_patches(scenario) if scenario.patch_points else None
-        plan, cost, identical = _solve_on_both(target, table, problem, settings, patches)
+        guess = None if patches else guessed_plan(scenario, table)
+        start = plan_to_core(scenario, guess) if guess else patches
+        plan, cost, identical = _solve_on_both(target, table, problem, settings, start)
         result = Measurement(plan_from_core(scenario, plan), identical, cost, None)
         if patches or not (result.plan.flies and identical):
             return result

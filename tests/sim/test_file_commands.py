@@ -79,6 +79,13 @@ def test_the_real_earth_takes_another_burn(tcm):
     assert flightcode("target", "tcm.toml", "--real-earth").status == 2
 
 
+def test_the_real_earth_is_the_same_in_a_sweep(tcm):
+    plan = flightcode("target", "tcm.in", "--real-earth", "--json").json
+    swept = flightcode("sweep", "tcm.in", "--real-earth", "--days", "0", "--json").json
+    assert swept["dates"][0]["total_dv_m_s"] == pytest.approx(plan["total_dv_m_s"], abs=1e-3)
+    assert abs(plan["total_dv_m_s"] - tcm["total_dv_m_s"]) > 0.01
+
+
 @pytest.mark.parametrize("guess", [(8, -3, -6), (0, 0, 1), (-300, 500, 100), (5000, 0, 0)])
 def test_a_guess_good_or_bad_leads_to_the_same_burn(guess):
     given = {f"{axis}_component": dv for axis, dv in zip("xyz", guess, strict=True)}
