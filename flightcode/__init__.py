@@ -1,4 +1,7 @@
-"""Onboard guidance that brings a crewed spacecraft home from the Moon."""
+"""Onboard guidance that brings a crewed spacecraft home from the Moon.
+
+Only the names in a module's `__all__` are public. A module that has none is private.
+"""
 
 from pkgutil import extend_path
 

@@ -1,6 +1,7 @@
 """Imports run one way: sim -> flightcode -> bindings -> csrc."""
 
 import ast
+from importlib import import_module
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -51,3 +52,14 @@ def test_the_core_knows_nothing_of_python():
     sources = list((ROOT / "csrc").rglob("*.[ch]"))
     assert sources
     assert [path for path in sources if "Python.h" in path.read_text(encoding="utf-8")] == []
+
+
+@pytest.mark.parametrize(
+    ("folder", "package"), [("flightcode", "flightcode"), ("sim", "flightsim")]
+)
+def test_every_public_name_exists(folder, package):
+    for path in sorted((ROOT / folder).rglob("*.py")):
+        if "\n__all__ = " in path.read_text(encoding="utf-8"):
+            parts = path.relative_to(ROOT / folder).with_suffix("").parts
+            module = import_module(".".join([package, *parts]).removesuffix(".__init__"))
+            assert [name for name in module.__all__ if not hasattr(module, name)] == []
