@@ -20,6 +20,8 @@ from ..trajectory import legs_of
 from .motion import about, rate_of, time_scale_s
 from .primer import Binding, Impulse, LinearPath, Primer, analyse
 
+__all__ = ["primer_vector"]
+
 #: A burn below this part of the total counts as none.
 IDLE = 5e-4
 

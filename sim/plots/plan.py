@@ -27,12 +27,15 @@ def plot_plan(scenario: Scenario, plan: Plan, path: PathLike) -> None:
     """Draw a plan. Of a solve that found none, only the convergence history is drawn."""
     lines = plan.name, verdict(plan)
     title = "\n".join(textwrap.fill(printable(line)[:300], 100) for line in lines if line)
-    with saved_figure(path, (12, 9) if plan.flies else (12, 5), title) as figure:
-        panels = figure.subplots(2 if plan.flies else 1, 2, squeeze=False).ravel()
+    with_history = bool(plan.effort.steps) or not plan.flies  # an optimiser's plan has none
+    rows = plan.flies + with_history
+    with saved_figure(path, (12, 1 + 4 * rows), title) as figure:
+        panels = figure.subplots(rows, 2, squeeze=False).ravel()
         if plan.flies:
             _draw_paths(panels[0], panels[1], scenario, plan)
-        _draw_level_one(panels[-2], plan.effort.history)
-        _draw_level_two(panels[-1], plan.effort.history)
+        if with_history:
+            _draw_level_one(panels[-2], plan.effort.history)
+            _draw_level_two(panels[-1], plan.effort.history)
 
 
 def _draw_paths(near: Axes, far: Axes, scenario: Scenario, plan: Plan) -> None:

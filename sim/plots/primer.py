@@ -17,18 +17,18 @@ def plot_primer(
 ) -> None:
     """Of a return, whose times are in seconds."""
     with saved_figure(path, (10, 6.5), title) as figure:
-        whole, top = figure.subplots(2, 1, sharex=True)
-        for axes in whole, top:
+        whole, near = figure.subplots(2, 1)
+        for axes in whole, near:
             draw_primer(axes, primer, HOUR_S)
+            axes.set_xlim(axes.get_xlim())
             for start, end in closed_s:
                 axes.axvspan(start / HOUR_S, end / HOUR_S, color=GREY, alpha=0.15, linewidth=0)
-        peak = max(float(primer.magnitudes.max()), 1.0)
-        reach = max(peak - 1, 0.01)
-        top.set(
-            title="Near 1", xlabel="time after epoch, h", ylim=(1 - 2 * reach, peak + reach / 2)
-        )
-        top.set_xlim(primer.times[0] / HOUR_S, primer.times[-1] / HOUR_S)
-        whole.legend(loc="upper right")
+        marks_s = [*primer.impulse_times, *(each.time for each in primer.advice)] or primer.times
+        first_h, last_h = min(marks_s) / HOUR_S, max(marks_s) / HOUR_S
+        margin_h = max(0.05 * (last_h - first_h), 1.0)
+        near.set(title="About the burns", xlabel="time after epoch, h")
+        near.set_xlim(first_h - margin_h, last_h + margin_h)
+        whole.legend(loc="best")
 
 
 def draw_primer(axes: Axes, primer: Primer, time_unit: float = 1.0) -> None:
