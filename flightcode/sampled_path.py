@@ -16,7 +16,7 @@ from .mission_table import table_for
 from .plan import Burn, Plan
 from .propagation import core_errors
 from .scenario import Scenario
-from .trajectory import Leg, legs_of
+from .trajectory import Leg, check_same_epoch, legs_of
 
 MAX_ROWS = 200_000
 LEAST_ROWS = 8  # of a piece: enough for a polynomial of degree 7
@@ -42,6 +42,7 @@ def sampled_path(scenario: Scenario, plan: Plan, center: str, step_s: float | No
     """With no `step_s`, steps shorten where the path bends, near the Moon and the Earth."""
     if not plan.flies or plan.end_time_s is None:
         raise InputError("the plan has no path to write")
+    check_same_epoch(scenario, plan)
     body = checked_center("center", center)
     if step_s is not None:
         shortest_s = (plan.end_time_s - scenario.state.time_s) / MAX_ROWS

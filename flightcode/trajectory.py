@@ -51,6 +51,15 @@ def legs_of(
     return [*legs, Leg(state, end_time_s, TIGHTEST)]
 
 
+def check_same_epoch(scenario: Scenario, plan: Plan) -> None:
+    """Before a plan's times are read on the scenario's clock."""
+    if plan.epoch and abs(plan.epoch.seconds_since(scenario.epoch)) > 1e-6:
+        raise InputError(
+            f"the plan's epoch is {plan.epoch}, and the scenario's is {scenario.epoch}; "
+            "verify(scenario, plan).flown is the plan on the scenario's clock"
+        )
+
+
 def sample_plan(
     scenario: Scenario, plan: Plan, times_s: ArrayLike, center: Body = "earth"
 ) -> Array:
@@ -60,6 +69,7 @@ def sample_plan(
     """
     if not plan.flies or plan.end_time_s is None:
         raise InputError("the plan has no path to sample")
+    check_same_epoch(scenario, plan)
     center = checked_center("center", center)
     times = np.asarray(times_s, dtype=float).ravel()
     first_s, last_s = scenario.state.time_s, plan.end_time_s

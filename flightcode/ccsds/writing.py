@@ -12,6 +12,7 @@ from ..files import PathLike, write_whole
 from ..plan import Burn, Plan
 from ..sampled_path import LEAST_ROWS, Piece, sampled_path
 from ..scenario import Scenario
+from ..trajectory import check_same_epoch
 from .kvn_lines import COVARIANCE_KEYS, STATE_KEYS
 from .message import library
 
@@ -38,6 +39,7 @@ def save_opm(scenario: Scenario, plan: Plan, path: PathLike) -> None:
     """Write the scenario's state, any covariance, and the burns. The format is as for save_oem."""
     if not plan.flies:
         raise InputError("the plan has no burns to write")
+    check_same_epoch(scenario, plan)
     state = scenario.state
     # An impulse uses no mass. The schema of 3.0 allows that; the standard's text does not.
     lines = [*_header("OPM", "3.0", plan), *_metadata(scenario, state.center)]

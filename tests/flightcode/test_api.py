@@ -24,6 +24,8 @@ from flightcode import (
     check_burns,
     propagate,
     sample_plan,
+    save_oem,
+    save_opm,
     target,
 )
 
@@ -230,3 +232,13 @@ def test_no_path_names_the_causes_that_may_apply():
     assert blocker.constraint == "path"
     assert "too weak an engine" in blocker.message
     assert "patch points" not in blocker.message
+
+
+def test_a_plan_of_another_epoch_is_not_read_on_the_scenarios_clock(tmp_path):
+    scenario, plan = example("apollo-12"), solved("apollo-12")
+    later = replace(scenario, epoch=scenario.epoch.after(60))
+    with pytest.raises(InputError, match="the plan's epoch"):
+        sample_plan(later, plan, [0.0])
+    for save in (save_oem, save_opm):
+        with pytest.raises(InputError, match="the plan's epoch"):
+            save(later, plan, tmp_path / "message")

@@ -96,7 +96,8 @@ def rows_of(path):
 
 def test_csv_at_whole_steps_of_the_epochs_clock(tmp_path):
     scenario = replace(SCENARIO, epoch=fc.Epoch("2024-07-05T00:00:00 UTC"))
-    save_path_csv(scenario, PLAN, tmp_path / "path.csv", center="moon", step_s=60)
+    plan = replace(PLAN, epoch=scenario.epoch)
+    save_path_csv(scenario, plan, tmp_path / "path.csv", center="moon", step_s=60)
     rows = rows_of(tmp_path / "path.csv")
     assert rows[-2]["utc"] == "2024-07-05T02:29:00.000000"
     assert float(rows[-1]["mass_kg"]) == pytest.approx(20000 - USED_KG)
