@@ -22,7 +22,8 @@ ENTRY_KEYS = {
     EntryQuantity.SPEED: "speed_km_s",
     EntryQuantity.TIME: "time_s",
 }
-WRAPPING_KEYS = ("longitude_deg", "azimuth_deg")
+WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
+WRAPPING_KEYS = tuple(ENTRY_KEYS[quantity] for quantity in WRAPPING)
 
 
 def core_problem(scenario: Scenario) -> _core.Problem:

@@ -14,6 +14,7 @@ from .mission_table import table_for
 from .plan import Burn, Plan
 from .propagation import TIGHTEST, core_errors
 from .scenario import Scenario
+from .vectors import moved
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ def legs_of(
         state = _core.propagate(table, state, burn.time_s, TIGHTEST).end
         if burn.direction is None:
             kick = np.array([0.0, 0.0, 0.0, *burn.delta_v_m_s]) / 1e3
-            state = State.of(state.time_s, state.center, state.vector + kick)
+            state = moved(state, kick)
             continue
         asked = {request.name: request.engine for request in scenario.burns}
         engine = scenario.engine(asked.get(burn.name) or burn.engine or "")

@@ -10,6 +10,7 @@ from flightcode._core import Array, State, StopReason, Vector
 from flightcode._core.guidance import IMPULSE, Command, Report
 from flightcode.constants import G0_M_S2, HOUR_S
 from flightcode.trajectory import Leg
+from flightcode.vectors import as_vector, moved
 
 from .faults import DrawnFaults, EngineFault, draw_faults
 from .mission import Mission
@@ -45,7 +46,7 @@ class World:
         self.faults: DrawnFaults = draw_faults(
             mission.faults, mission.nominal_burns(), start.time_s, fault_rng
         )
-        self.state = _moved(start, sigma.initial_factor(start) @ vehicle_rng.standard_normal(6))
+        self.state = moved(start, sigma.initial_factor(start) @ vehicle_rng.standard_normal(6))
 
         def scattered(value: float, percent: float) -> float:
             draw = max(-_WIDEST_DRAW, min(vehicle_rng.standard_normal(), _WIDEST_DRAW))
@@ -97,7 +98,7 @@ class World:
             error = self._unusable_error()
         firing, self._last_firing = self._last_firing, None
         return Report(
-            _moved(self.state, error),
+            moved(self.state, error),
             self._stated_dry_kg + self.propellant_kg,
             self.propellant_kg,
             sum(1 << i for i, share in enumerate(self._thrust_shares) if not share),
@@ -135,7 +136,7 @@ class World:
             self.coast(command.ignition_s + command.duration_s)
         elif command.engine == IMPULSE:
             dv_km_s = wanted_km_s
-            self.state = _moved(self.state, np.concatenate([np.zeros(3), dv_km_s * direction]))
+            self.state = moved(self.state, np.concatenate([np.zeros(3), dv_km_s * direction]))
         else:
             dv_km_s = self._burn(command, name, wanted_km_s, direction, rate)
         self.pass_burn(name)
@@ -172,8 +173,8 @@ class World:
             dry_s = start_s + self.propellant_kg / flow_kg_s
             cutoff_s = min(start_s + needed_kg / flow_kg_s, ignition_s + command.timeout_s, dry_s)
             end_s = min(cutoff_s, strikes_s(fault)) if fault else cutoff_s
-            aim = _vector(direction + (start_s - ignition_s) * rate)
-            self._fly_leg(end_s, _core.Thrust(thrust_n, isp_s, mass_kg, aim, _vector(rate)))
+            aim = as_vector(direction + (start_s - ignition_s) * rate)
+            self._fly_leg(end_s, _core.Thrust(thrust_n, isp_s, mass_kg, aim, as_vector(rate)))
             used_kg = flow_kg_s * (self.time_s - start_s)
             self.propellant_kg = max(self.propellant_kg - used_kg, 0.0)
             dv_km_s -= exhaust_km_s * math.log1p(-used_kg / mass_kg)
@@ -196,7 +197,7 @@ class World:
             while self.time_s >= self._venting_until_s:
                 self._venting_until_s += sigma.acceleration_hold_h * HOUR_S
                 venting = self._venting_rng.standard_normal(3) * sigma.acceleration_m_s2 / 1e3
-                self._how = replace(self._how, extra_acceleration_km_s2=_vector(venting))
+                self._how = replace(self._how, extra_acceleration_km_s2=as_vector(venting))
             self._fly_leg(min(until_s, self._venting_until_s))
 
     def _fly_leg(self, end_s: float, thrust: _core.Thrust | None = None) -> None:
@@ -217,15 +218,6 @@ class World:
         if rng.random() < 0.5:
             return np.full(6, math.nan)
         return np.asarray(rng.standard_normal(6) * np.repeat((2e4, 1.0), 3))
-
-
-def _moved(state: State, offset: Array) -> State:
-    return State.of(state.time_s, state.center, state.vector + offset)
-
-
-def _vector(array: Array) -> Vector:
-    x, y, z = array.tolist()
-    return x, y, z
 
 
 def _turned(vector: Vector, turn: Array) -> Array:

@@ -7,11 +7,10 @@ from erfa import ufunc as erfa
 
 from .. import frames
 from .._core import Array
+from ..constants import EARTH_SPIN_RAD_S
 from ..epoch import Epoch
 from ..errors import InputError
 from ..fields import shown
-
-_EARTH_SPIN_RAD_S = 7.292115146706979e-5
 
 _FAMILIES = {
     "inertial": r"EME2000|J2000|ICRF[123]?|GCRF",
@@ -41,7 +40,7 @@ def to_eme2000(
         return np.kron(np.eye(2), erfa.pnm06a(*(frame_epoch or epoch).julian_date("TT")).T)
     matrix = np.eye(6)
     if family == "earth-fixed":
-        matrix[3, 1], matrix[4, 0] = -_EARTH_SPIN_RAD_S, _EARTH_SPIN_RAD_S
+        matrix[3, 1], matrix[4, 0] = -EARTH_SPIN_RAD_S, EARTH_SPIN_RAD_S
         turn = frames.earth_fixed(epoch, np.zeros(1), ut1_minus_utc_s)[0]
         return np.kron(np.eye(2), turn.T) @ matrix
     return matrix

@@ -13,6 +13,7 @@ from flightcode.mission_table import table_for
 from flightcode.problem import core_patches, core_problem, core_settings
 from flightcode.propagation import core_errors
 from flightcode.targeting import check_solvable
+from flightcode.vectors import moved
 
 from .target import Target
 
@@ -72,4 +73,4 @@ def _solve_on_both(
 def _state_for_replan(table: _core.Table, start: _core.State, plan: _core.Plan) -> _core.State:
     time_s = plan.flight.burns[0].ignition.time_s - _REPLAN_LEAD_S
     state = _core.propagate(table, start, time_s).end if time_s > start.time_s else start
-    return _core.State.of(state.time_s, state.center, state.vector + _NAVIGATION_ERROR)
+    return moved(state, _NAVIGATION_ERROR)

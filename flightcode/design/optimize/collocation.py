@@ -12,12 +12,13 @@ from numpy.polynomial import legendre
 
 from ... import _core
 from ..._core import ZERO, Array, Body, State
+from ..._core.ground import flying
 from ...constants import MOON_RADIUS_KM, MOON_SPHERE_KM
 from ...propagation import TIGHTEST
 from ..motion import about, time_scale_s
 from ..nlp import Indices, TermFunction
 from .draft import Draft, Setting
-from .flight import stepping_back, term
+from .flight import term
 from .transcription import Attempt, BurnVariables, Node, Transcription, squared, state_scales
 
 _DEGREE = 6
@@ -243,7 +244,7 @@ def _gravity(table: _core.Table, fractions: Array, centers: list[Body]) -> TermF
         points = zip(
             (shares * x[:, :2]).sum(axis=1).tolist(), centers, x[:, 2:].tolist(), strict=True
         )
-        with stepping_back():
+        with flying():
             for i, (time_s, center, position) in enumerate(points):
                 values[i], jacobians[i, :, 2:] = _core.gravity(
                     table, State(time_s, center, position, ZERO)

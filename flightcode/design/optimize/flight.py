@@ -1,7 +1,6 @@
 """The core's propagator, as a solver needs it: with derivatives by the start and end times."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ... import _core
 from ..._core import Array, Body, State
+from ..._core.ground import flying
 from ...constants import G0_M_S2, HOUR_S, MOON_RADIUS_KM, MOON_SPHERE_KM
 from ...propagation import TIGHTEST
 from ..motion import about, rate_of
@@ -16,20 +16,11 @@ from ..nlp import TermFunction
 from .draft import Setting
 
 
-@contextmanager
-def stepping_back() -> Iterator[None]:
-    """Make a solver step back from a state that the core refuses."""
-    try:
-        yield
-    except _core.CoreError as error:
-        raise ArithmeticError(str(error)) from None
-
-
 def term(function: Callable[[Array], tuple[Array, Array]]) -> TermFunction:
     """A function of one point as a program's term."""
 
     def mapped(points: Array) -> tuple[Array, Array]:
-        with stepping_back():
+        with flying():
             values, jacobians = zip(*map(function, points), strict=True)
         return np.array(values), np.array(jacobians)
 

@@ -14,6 +14,7 @@ import numpy as np
 from ... import _core
 from ..._core import Array, Body, EntryQuantity, State
 from ...constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
+from ...problem import WRAPPING
 from ...propagation import TIGHTEST
 from ..motion import about, rate_of, time_scale_s
 from ..nlp import Indices, SparseProgram, TermFunction
@@ -44,7 +45,6 @@ _NEAR_START = {
     "acceptable_iter": 3,
 }
 
-WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
 _ENTRY_SCALES = {
     EntryQuantity.ALTITUDE: 1000.0,
     EntryQuantity.RADIUS: 1000.0,

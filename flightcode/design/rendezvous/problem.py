@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checked import Checked, refuse
-from ...constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MU_KM3_S2
+from ...constants import MU_KM3_S2, SURFACE_KM
 from ...elements import state_from_elements
 from ...errors import InputError, blaming
 from ...fields import Fields, checked_integer, checked_numbers, read_toml
@@ -20,7 +20,6 @@ FORMAT = 1
 MOST_IMPULSES = 12
 MOST_REVOLUTIONS = 200
 
-_SURFACES_KM = {"earth": EARTH_RADIUS_KM, "moon": MOON_RADIUS_KM}
 _SHAPE_KEYS = (
     "eccentricity",
     "inclination_deg",
@@ -164,7 +163,7 @@ def _read_body(top: Fields) -> tuple[float, float]:
     if "center" not in top:
         top.refuse("center", 'give it, or gm_km3_s2, or units = "canonical"')
     center = top.choice("center", MU_KM3_S2)
-    return MU_KM3_S2[center], _SURFACES_KM.get(center, 0.0)
+    return MU_KM3_S2[center], SURFACE_KM.get(center, 0.0)
 
 
 def _read_orbit(table: Fields, units: Units, gm: float) -> tuple[float, ...]:

@@ -13,12 +13,11 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import Body, ground
-from flightcode.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MU_KM3_S2
+from flightcode.constants import MU_KM3_S2
 
 from .dual import Array, Dual, Operand, dual, joined, slope_count
 
 LUNAR_DISTANCE_KM = 384400.0
-SURFACE_KM: dict[Body, float] = {"earth": EARTH_RADIUS_KM, "moon": MOON_RADIUS_KM}
 
 _VELOCITY = np.diag([0.0, 0, 0, 1, 1, 1])
 _MOON_REACH_S = 10.0  # of the central difference that gives the Moon's acceleration

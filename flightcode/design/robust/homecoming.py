@@ -8,9 +8,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from flightcode import _core
-from flightcode._core import State, Vector, guidance
+from flightcode._core import guidance
 from flightcode.constants import G0_M_S2
 from flightcode.dispersions import Dispersions
+from flightcode.vectors import as_vector, moved
 
 from .dual import Array
 
@@ -50,7 +51,7 @@ class Homecoming:
         ignition_s, size_km_s = burn.ignition.time_s, math.hypot(*burn.delta_v_km_s)
         report_s = max(ignition_s - self.mission.rules.lead_s, self.mission.problem.state.time_s)
         state = _core.propagate(self.onboard, burn.ignition, report_s).end
-        state = _moved(state, sigma.navigation_factor(state) @ z[:6])
+        state = moved(state, sigma.navigation_factor(state) @ z[:6])
         state = _core.propagate(table, state, ignition_s + sigma.ignition_s * z[9]).end
         turn = Rotation.from_rotvec(math.radians(sigma.pointing_deg) * z[6:9])
         spread_km_s = math.hypot(
@@ -61,14 +62,14 @@ class Homecoming:
             mass_kg = self.mission.problem.mass_kg - sum(b.propellant_kg for b in self.burns[:-1])
             exhaust_km_s = -size_km_s / math.log1p(-burn.propellant_kg / mass_kg)
             flow_kg_s = burn.propellant_kg / burn.duration_s * (1 + self._thrust_sigma() * z[11])
-            aim = (_vector(turn.apply(v)) for v in (burn.direction, burn.direction_rate_1_s))
+            aim = (as_vector(turn.apply(v)) for v in (burn.direction, burn.direction_rate_1_s))
             isp_s = 1e3 * exhaust_km_s / G0_M_S2
             thrust = _core.Thrust(1e3 * flow_kg_s * exhaust_km_s, isp_s, mass_kg, *aim)
             cutoff_s = state.time_s - mass_kg * math.expm1(-made_km_s / exhaust_km_s) / flow_kg_s
             state = _core.propagate(table, state, cutoff_s, _core.Propagation(thrust=thrust)).end
         elif size_km_s > 0:
             kick = turn.apply(burn.delta_v_km_s) * made_km_s / size_km_s
-            state = _moved(state, np.append(np.zeros(3), kick))
+            state = moved(state, np.append(np.zeros(3), kick))
         state = _core.propagate(table, state, self.settled_s).end
         return _core.recenter(table, state, "earth").vector
 
@@ -83,12 +84,3 @@ class Homecoming:
         k = len(self.burns) - 1
         known = k >= len(engines) or engines[k] in engines[:k]
         return 0.0 if known else math.hypot(sigma.thrust_percent, sigma.mass_percent) / 100
-
-
-def _moved(state: State, offset: Array) -> State:
-    return State.of(state.time_s, state.center, state.vector + offset)
-
-
-def _vector(array: Array) -> Vector:
-    x, y, z = array.tolist()
-    return x, y, z

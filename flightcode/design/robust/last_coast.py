@@ -15,7 +15,8 @@ from scipy.interpolate import make_interp_spline
 
 from flightcode import _core
 from flightcode._core import EntryQuantity, ground
-from flightcode.constants import HOUR_S
+from flightcode.constants import EARTH_SPIN_RAD_S, HOUR_S
+from flightcode.problem import WRAPPING
 
 from .dual import Array
 from .dynamics import Dynamics
@@ -23,9 +24,7 @@ from .homecoming import Homecoming
 
 _FINE_TIMES = 300
 _SAFE_SHARE_OF_CORRIDOR = 0.2  # within which guidance skips even the last TCM, if it is small
-_EARTH_SPIN_RAD_S = 7.292115e-5
 _SPEED_TOLERANCE_KM_S = 5e-3
-_WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
 _AXES_OF_A_BURN = 3
 _WIDENED_SHARE = 0.2  # of its tolerance, that guidance allows a target when it has too many
 
@@ -109,13 +108,13 @@ class LastCoast:
 
     def _from_nominal(self, quantity: EntryQuantity, values: Array) -> Array:
         offsets = values - self.homecoming.plan.flight.entry[quantity]
-        return (offsets + math.pi) % math.tau - math.pi if quantity in _WRAPPING else offsets
+        return (offsets + math.pi) % math.tau - math.pi if quantity in WRAPPING else offsets
 
     def _tolerance(self, quantity: EntryQuantity) -> float:
         others = {
             EntryQuantity.FLIGHT_PATH_ANGLE: self.rules.corridor_rad,
             EntryQuantity.SPEED: _SPEED_TOLERANCE_KM_S,
-            EntryQuantity.TIME: self.rules.site_rad / _EARTH_SPIN_RAD_S,
+            EntryQuantity.TIME: self.rules.site_rad / EARTH_SPIN_RAD_S,
         }
         return others.get(quantity, self.rules.site_rad)
 

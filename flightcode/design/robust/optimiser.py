@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from flightcode.constants import SURFACE_KM
 from flightcode.errors import NoSolutionError
 
 from .covariance import Schedule, assess, stops_along
 from .descent import Program, descend
 from .design import Design
 from .dual import Array, Dual, dual, joined
-from .dynamics import SURFACE_KM
 from .placement import Grid, place_on_grid
 from .trajectory import Trajectory
 from .transfer import open_span

@@ -11,10 +11,10 @@ from itertools import accumulate
 import numpy as np
 
 from flightcode._core import Body
-from flightcode.constants import MU_KM3_S2
+from flightcode.constants import MU_KM3_S2, SURFACE_KM
 
 from .dual import Array, Dual, joined
-from .dynamics import SURFACE_KM, kicked
+from .dynamics import kicked
 from .transfer import Orbit, Transfer
 
 _PER_BURN = 10  # the coast before it, the state before it, and its delta-v

@@ -9,7 +9,7 @@ import numpy as np
 
 from flightcode._core import Body
 from flightcode.checked import checked_state
-from flightcode.constants import DAY_S
+from flightcode.constants import DAY_S, SURFACE_KM
 from flightcode.epoch import Epoch
 from flightcode.errors import InputError, NoSolutionError, blaming
 from flightcode.fields import Fields, read_toml
@@ -19,7 +19,7 @@ from flightcode.scenario import Limits
 from flightcode.scenario_file import read_forces, read_record, read_state
 
 from .dual import Array
-from .dynamics import SURFACE_KM, Dynamics
+from .dynamics import Dynamics
 from .periodic import correct_periodic_orbit
 from .transfer import Burn, Correction, Errors, Orbit, TcmRules, Transfer
 
