@@ -27,7 +27,7 @@ def main() -> int:
         nargs="+",
         type=Path,
         metavar="FILE",
-        help="scenarios; by default, three examples",
+        help="scenarios; by default, five examples",
     )
     parser.add_argument("--fuzz-s", type=positive_integer, default=60, help="for each fuzzer (60)")
     options = parser.parse_args()

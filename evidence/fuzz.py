@@ -11,24 +11,26 @@ from dataclasses import replace
 from pathlib import Path
 
 from flightcode import _core, load_scenario
+from flightcode._core.guidance import Mission, Report
 from flightcode._core.link import Request
 from flightcode._core.wire import encode
-from flightcode.mission_table import table_for
 from flightcode.problem import core_problem
 from flightsim.examples import example_path
+from flightsim.mission import prepare_mission
 from flightsim.pil.packets import Packet
 
 from .common import PLAIN_CLANG, Finding, build_on_host, markdown, run
 
+_EXAMPLE = "april-2024"
 _RAW = 255  # in place of a kind: see tests/fuzz/fuzz_link.c
 
 
 def measure(options: Namespace) -> Finding:
     build = build_on_host("fuzz", *PLAIN_CLANG, "-DFLIGHTCODE_FUZZ=ON")
-    scenario = load_scenario(example_path("april-2024"))
-    table = table_for(scenario)
+    mission = prepare_mission(load_scenario(example_path(_EXAMPLE)))
+    table = mission.onboard_table
     (build / "table.bin").write_bytes(table.stored)
-    seeds = {"table": [table.stored], "link": _link_seeds(table, core_problem(scenario))}
+    seeds = {"table": [table.stored], "link": _link_seeds(table, mission.core)}
     with ThreadPoolExecutor() as pool:
         rows = pool.map(lambda name: _fuzz(build, name, seeds[name], options.fuzz_s), seeds)
         return Finding(markdown(["fuzzer", "seconds", "inputs", "edges reached", "faults"], rows))
@@ -53,8 +55,9 @@ def _fuzz(build: Path, name: str, seeds: list[bytes], seconds: int) -> list[obje
     return [name, seconds, int(inputs), int(edges), 0]
 
 
-def _link_seeds(table: _core.Table, problem: _core.Problem) -> list[bytes]:
+def _link_seeds(table: _core.Table, mission: Mission) -> list[bytes]:
     """A short conversation that starts with each kind of request."""
+    problem = core_problem(load_scenario(example_path(_EXAMPLE)))
     settings = replace(_core.default_settings(), trim=False)
     workspace = _core.Workspace()
     workspace.begin(table, problem, settings)
@@ -64,7 +67,12 @@ def _link_seeds(table: _core.Table, problem: _core.Problem) -> list[bytes]:
     posed = encode("fc_problem", problem) + encode("fc_settings", settings)
     patches = encode("fc_patch_problem", _core.PatchProblem(solved.patch_points, ()))
     steps = _record(Request.RUN, struct.pack("<I", 3)) + _record(Request.GET_PLAN)
+    start = encode("fc_mission", mission)
+    report = encode("fc_report", Report(problem.state, problem.mass_kg, problem.mass_kg / 2))
+    decide = _record(Request.REPORT, report) + steps + _record(Request.GET_DECISION)
     return [
+        _record(Request.START_MISSION, start + b"\0") + decide,
+        _record(Request.START_MISSION, start + b"\1" + plan) + decide,
         _record(_RAW, Packet(Request.HELLO, 7).framed() + Packet(Request.GET_PLAN, 2).framed()),
         _record(Request.BEGIN, posed) + steps,
         _record(Request.BEGIN_REPLAN, posed + plan) + steps,

@@ -18,7 +18,7 @@ FIRST_PLAN_BUDGET = 200_000_000
 REPLAN_BUDGET = 20_000_000
 MEMORY_BUDGET_BYTES = 256 * KIB
 
-_EXAMPLES = ("april-2024", "apollo-12", "artemis-1")
+_EXAMPLES = ("april-2024", "apollo-12", "artemis-1", "course-correction", "landing-site")
 
 
 @dataclass(frozen=True)
