@@ -25,6 +25,7 @@ __all__ = ["primer_vector"]
 #: A burn below this part of the total counts as none.
 IDLE = 5e-4
 
+_NOTHING_M_S = 1e-3
 _STEP = 0.25  # between nodes, in the time in which the path turns by a radian
 _LONGEST_STEP_S = 3 * HOUR_S
 _WITH_PARTIALS = replace(TIGHTEST, partials=True)
@@ -70,7 +71,7 @@ def _linearised(scenario: Scenario, plan: Plan, end_s: float) -> LinearPath:
     impulses = [
         _impulse(scenario, plan.burns, i, node)
         for i, node in enumerate(ends[:-1])
-        if plan.burns[i].dv_m_s > IDLE * plan.total_dv_m_s
+        if plan.burns[i].dv_m_s > max(IDLE * plan.total_dv_m_s, _NOTHING_M_S)
     ]
     bindings = [
         *_floor_contacts(scenario, table, states, ends[:-1]),

@@ -217,8 +217,9 @@ def _history(times: Array, after: Array, before: Array) -> tuple[Array, Array]:
     weights = np.vstack([weights, s * s * (s - 1)])
     steps = np.diff(times)[:, None, None]
     ends = [after[:-1, 3:], -steps * after[:-1, :3], before[1:, 3:], -steps * before[1:, :3]]
-    basis = np.einsum("es,enxb->nsxb", weights, np.array(ends)).reshape(-1, 3, after.shape[2])
+    basis = np.einsum("es,enxb->nsxb", weights, np.array(ends))
     fine = (times[:-1, None] + steps[:, 0] * s).ravel()
+    basis = basis.reshape(fine.size, 3, after.shape[2])
     return np.append(fine, times[-1]), np.concatenate([basis, before[-1:, 3:]])
 
 
@@ -243,7 +244,7 @@ def _fit(path: LinearPath, equations: _Equations, basis: Array) -> Array:
     from scipy.optimize import lsq_linear
 
     count = equations.slopes.shape[1]
-    if not path.impulses:
+    if not path.impulses or not count:
         return np.zeros(count)
     # The direction of a small impulse hardly moves the cost, so it is the less well known.
     sizes = np.array([np.linalg.norm(impulse.delta_v) for impulse in path.impulses])

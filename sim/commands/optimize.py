@@ -74,8 +74,8 @@ def _extra_keys(found: Optimum) -> dict[str, Any]:
 
 
 def _percent(found: Optimum) -> float:
-    """Of at least 1 mm/s, so that a plan of no delta-v has a figure too."""
-    return 100 * (found.excess_m_s or 0.0) / max(found.plan.total_dv_m_s, 1e-3)
+    """Of at least 0.1 m/s, so that a plan of no delta-v has a figure too."""
+    return 100 * (found.excess_m_s or 0.0) / max(found.plan.total_dv_m_s, 0.1)
 
 
 def _summary(found: Optimum) -> str:

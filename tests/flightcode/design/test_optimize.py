@@ -148,6 +148,20 @@ def test_a_budget_below_the_optimum_gives_no_burns_and_names_the_least():
     assert plan.blocker.value == pytest.approx(10.1091, abs=1e-3)
 
 
+def test_where_no_target_binds_the_optimum_is_no_burn():
+    scenario = example("course-correction")
+    wide = {
+        "flight_path_angle_deg": (-20, -1),
+        "longitude_deg": None,
+        "geodetic_latitude_deg": None,
+    }
+    loose = replace(scenario, entry=replace(scenario.entry, **wide))
+    found = optimize(loose)
+    assert found.plan.total_dv_m_s < 1e-3
+    assert found.primer.optimal
+    assert [advice.action for advice in primer_vector(loose, target(scenario)).advice] == ["turn"]
+
+
 def test_the_primer_refuses_a_plan_that_does_not_fly():
     scenario = example("course-correction")
     plan = target(scenario)
