@@ -62,7 +62,7 @@ def verify(scenario: Scenario, plan: Plan, *, tolerance_deg: float = 0.0) -> Ver
     Burns keep their dates where the two epochs differ. `tolerance_deg` widens each entry angle's
     target on both sides; the misses are still measured from the targets as given.
     """
-    burns = _burns_ahead(scenario, plan)
+    burns = burns_ahead(scenario, plan)
     tolerance_deg = checked_number("tolerance_deg", tolerance_deg, at_least=0, at_most=45)
     flown = check_burns(_widened(scenario, tolerance_deg), burns)
     checks = _checks(scenario, flown, burns) if flown.end else []
@@ -71,7 +71,7 @@ def verify(scenario: Scenario, plan: Plan, *, tolerance_deg: float = 0.0) -> Ver
 
 def reflown(scenario: Scenario, plan: Plan) -> Plan:
     """A saved plan as it flies in this scenario. Raises NoSolutionError where it does not."""
-    flown = check_burns(_conceded(scenario, plan.given_up), _burns_ahead(scenario, plan))
+    flown = check_burns(_conceded(scenario, plan.given_up), burns_ahead(scenario, plan))
     if flown.blocker:
         raise NoSolutionError(f"the plan does not fly in this scenario: {flown.blocker.message}")
     points = plan.patch_points if plan.epoch == scenario.epoch else ()
@@ -81,7 +81,7 @@ def reflown(scenario: Scenario, plan: Plan) -> Plan:
     return flown
 
 
-def _burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
+def burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
     """The plan's burns on the scenario's clock, but for those that the scenario has left behind."""
     if not plan.flies:
         raise InputError(f"the plan has no burns to fly: its status is {shown(plan.status)}")

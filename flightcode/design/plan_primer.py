@@ -17,6 +17,7 @@ from ..propagation import TIGHTEST, core_errors
 from ..scenario import Scenario
 from ..targeting import check_burns
 from ..trajectory import legs_of
+from ..verification import burns_ahead
 from .motion import about, rate_of, time_scale_s
 from .primer import Binding, Impulse, LinearPath, Primer, analyse
 
@@ -47,7 +48,7 @@ def primer_vector(scenario: Scenario, plan: Plan) -> Primer:
             raise InputError(f"the plan has no burns to test: its status is {plan.status}")
         if scenario.entry is None or scenario.patch_constraints:
             raise InputError("the primer vector needs entry targets, and no patch_constraints")
-        flown = check_burns(scenario, plan.burns)
+        flown = check_burns(scenario, burns_ahead(scenario, plan))
         if flown.blocker or flown.end_time_s is None:
             raise InputError(f"the plan does not fly: {flown.blocker and flown.blocker.message}")
     with core_errors(scenario.source):

@@ -170,6 +170,13 @@ def test_the_primer_refuses_a_plan_that_does_not_fly():
         primer_vector(scenario, wrong)
 
 
+def test_the_primer_keeps_the_dates_of_a_plan_of_another_epoch():
+    scenario = example("course-correction")
+    plan = target(scenario)
+    with pytest.raises(InputError, match="after the plan ignites"):
+        primer_vector(scenario, replace(plan, epoch=scenario.epoch.after(-1e6)))
+
+
 def test_the_commands_save_and_plot(tmp_path):
     path, saved = example_path("course-correction"), tmp_path / "plan.json"
     done = flightcode("optimize", path, "--json", "--save", saved)
