@@ -30,6 +30,8 @@ _OWN_KEYS = (
     *("format", "name", "epoch", "state", "vehicle", "engines", "burns", "entry"),
     *("limits", "forces", "solver", "patch_points", "patch_constraints"),
 )
+# The other kinds of file among the examples: a table that marks each, and its command.
+_OTHER_KINDS = (("chaser", "rendezvous", "rendezvous"), ("departure", "transfer", "robust"))
 _VECTOR_KEYS = ("position_km", "velocity_km_s")
 _ELEMENT_KEYS = (
     *("semi_major_axis_km", "eccentricity", "inclination_deg"),
@@ -53,6 +55,10 @@ def parse_scenario(text: str) -> Scenario:
 
 
 def read_scenario(top: Fields) -> Scenario:
+    for key, kind, command in _OTHER_KINDS:
+        if key in top and "state" not in top:
+            with blaming(top.source):
+                raise InputError(f"is a {kind}, not a return; it is for `flightcode {command}`")
     top.check_format(FORMAT)
     top.allow(*_OWN_KEYS, *TOOL_TABLES)
     forces = read_forces(top)

@@ -116,3 +116,10 @@ def test_target_starts_without_the_heavy_libraries(tmp_path):
     imported = {line.split()[-1].split(".")[0] for line in done.stderr.splitlines()}
     assert "numpy" in imported
     assert not imported & {"casadi", "matplotlib", "scipy", "tqdm"}
+
+
+@pytest.mark.parametrize("name", ["rendezvous-circles", "robust-leo"])
+def test_another_kind_of_example_is_sent_to_its_own_command(name):
+    status, _, err = flightcode("target", example_path(name))
+    assert status == 2
+    assert f"`flightcode {name.split('-')[0]}`" in err
