@@ -26,7 +26,7 @@ LUNAR_MONTH = (
 )
 
 # The other pages' comparisons with their papers.
-OTHERS = (("closed_loop.py", "paper"), ("optimisation.py",), ("robust.py",))
+OTHERS = (("closed_loop.py", "paper"), ("optimality.py",), ("robust.py",))
 
 
 def example(name: str) -> Scenario:
