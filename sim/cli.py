@@ -76,7 +76,11 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="flightcode",
         description="Onboard guidance that brings a crewed spacecraft home from the Moon.",
-        epilog="Exit status: 0 done, 1 no solution, 2 bad input.",
+        epilog="To start:\n"
+        "  flightcode example april-2024 > return.toml\n"
+        "  flightcode target return.toml\n\n"
+        "Exit status: 0 done, 1 no solution, 2 bad input.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="store_true", help="print the version")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
