@@ -13,8 +13,11 @@ from flightcode.design import robust
 from flightcode.design.robust.guess import first_trajectory
 from flightcode.design.robust.optimiser import place_tcms
 from flightcode.text import format_table
-from flightsim import choose_tcms, run_campaign
+from flightsim import choose_tcms
+from flightsim.campaign.runner import campaign_seeds
 from flightsim.examples import example_names, example_path
+from flightsim.loop import fly_mission
+from flightsim.mission import prepare_mission
 from flightsim.robust_text import designs_text
 
 
@@ -40,16 +43,17 @@ def report_return(name: str, runs: int) -> None:
     print(*(f"{tcm.anchor} {tcm.offset_h:+g} h" for tcm in choice.tcms), sep=", ", flush=True)
     schedules = {"present": (choice.present, None), "chosen": (choice.chosen, choice.tcms)}
     for title, (predicted, tcms) in schedules.items():
-        columns = run_campaign(scenario, runs, tcms=tcms, workers=1).columns
-        extra_m_s = columns["total_dv_m_s"] - choice.nominal_dv_m_s
+        mission = prepare_mission(scenario, tcms=tcms)
+        flights = (fly_mission(mission, seed) for seed in campaign_seeds(0, runs))
+        figures = [[f.total_dv_m_s, f.tcm_dv_m_s, *f.entry_error.values()] for f in flights]
+        totals_m_s, tcms_m_s, *errors = np.transpose(figures)
+        reserve_m_s = np.percentile(totals_m_s, 99.73) - choice.nominal_dv_m_s
         rows = [
-            ("reserve, m/s", predicted.reserve_m_s, np.percentile(extra_m_s, 99.73)),
-            ("TCMs, m/s", predicted.all_tcms_m_s, np.percentile(columns["tcm_dv_m_s"], 99.73)),
+            ("reserve, m/s", predicted.reserve_m_s, reserve_m_s),
+            ("TCMs, m/s", predicted.all_tcms_m_s, np.percentile(tcms_m_s, 99.73)),
         ]
-        for key, sigma in predicted.entry_sigmas.items():
-            if key in columns and isinstance(target := getattr(scenario.entry, key), float):
-                errors = (columns[key] - target + 180) % 360 - 180
-                rows.append((f"1σ {key}", sigma, np.sqrt(np.mean(errors**2))))
+        for (key, sigma), flown in zip(predicted.entry_sigmas.items(), errors, strict=True):
+            rows.append((f"1σ {key}", sigma, np.sqrt(np.mean(flown**2))))
         cells = [[row, f"{a:.4g}", f"{b:.4g}", f"{a / b - 1:+.1%}"] for row, a, b in rows]
         print(
             format_table([title, "predicted", f"{runs:,} runs", "error"], cells), "\n", flush=True

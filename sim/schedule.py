@@ -70,8 +70,11 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
     totals_m_s, aims = zip(*_main_burns(mission, rules.flights, tick), strict=True)
     world = mission.onboard_table, mission.truth_table, mission.dispersions
     homecoming = Homecoming(mission.core, plan, *world, np.array(totals_m_s), np.array(aims))
-    with core_errors(scenario.source):
-        present, chosen = choose_schedule(homecoming, rules, present_s, tick)
+    try:
+        with core_errors(scenario.source):
+            present, chosen = choose_schedule(homecoming, rules, present_s, tick)
+    except ArithmeticError as error:
+        raise NoSolutionError(f"the last coast cannot be analysed: {error}") from None
     if not chosen.meets_limits:
         errors = ", ".join(f"{key} by {sigma:.3g}" for key, sigma in chosen.entry_sigmas.items())
         raise NoSolutionError(

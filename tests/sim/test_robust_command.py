@@ -1,11 +1,14 @@
 """`flightcode robust`, and a return's schedule against the closed loop."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from command import flightcode
 from transfers import text_of
 
 from flightcode import load_scenario
+from flightcode.design.robust.last_coast import Samples
 from flightcode.design.robust.reserve import MainBurns
 from flightcode.tcms import read_tcms
 from flightsim import run_campaign
@@ -99,3 +102,14 @@ def test_the_reserve_follows_a_long_tail_that_its_sample_does_not_reach():
     assert MainBurns(np.zeros(20)).reserve_m_s(np.linspace(0, 1, 10001)) == pytest.approx(
         0.9973, abs=1e-3
     )
+
+
+def test_a_tcm_holds_only_the_ends_of_ranges_that_it_must():
+    samples = object.__new__(Samples)
+    edges = {"low": np.array([0.0, -1, -1]), "high": np.array([0.0, 1, 1])}
+    samples.coast, samples.count = SimpleNamespace(**edges, tolerances=np.ones(3)), 3
+    lever = np.array([[1.0, 0, 0], [1, 1, 0], [0, 0, 2]])
+    seen = np.array([[2.0, 2.5, 0], [0, 3, -5], [2, 0, 0]])
+    # Mending the first target mends the second; leaves it alone; and breaks it.
+    expected = [[-2, 0, 0], [0, -2, 2], [-2, 1, 0]]
+    assert samples._command(seen, lever) == pytest.approx(np.array(expected))

@@ -45,8 +45,8 @@ def study(transfer: Transfer, tick: Tick = silent) -> Study:
         # Dispersion grows with time, so the way to hold it may be a much quicker transfer.
         held = _best(partial(_held, transfer, share, tick) for share in (1.0, 0.5))
     deterministic = _best([partial(place_tcms, uncorrected.trajectory, tick)])
-    starts = [lambda: deterministic, partial(place_tcms, guess, tick)]
-    robust = _best([partial(minimise_total, _best(starts), tick)])
+    start = _best([lambda: deterministic, partial(place_tcms, guess, tick)])
+    robust = _best([partial(minimise_total, start, tick)])
     return Study(uncorrected, held, deterministic, robust)
 
 
