@@ -162,8 +162,10 @@ FC_SPECIALISED field_sums sum_field(const fc_gravity_field *field, int32_t degre
     const double axial = r.z * inverse_r2;
     recursion by;
     for (int32_t n = 0; n <= top; n++) {
-        by.axial[n] = (double)((2 * n) + 1) * axial;
-        by.square[n] = (double)(n * n) * inverse_r2;
+        const int32_t odd = (2 * n) + 1;
+        const int32_t square = n * n;
+        by.axial[n] = (double)odd * axial;
+        by.square[n] = (double)square * inverse_r2;
     }
     double columns[3][COLUMN_LENGTH];
     double *here = columns[0];
@@ -181,11 +183,13 @@ FC_SPECIALISED field_sums sum_field(const fc_gravity_field *field, int32_t degre
     phasor d2w = {0.0, 0.0};
     const int32_t last_order = (degree < field->order) ? degree : field->order;
     for (int32_t m = 0; m <= last_order; m++) {
-        corner *= (double)((2 * (m + reach)) - 1) * inverse_r2;
+        const int32_t odd = (2 * (m + reach)) - 1;
+        const int32_t next_order = m + 1;
+        corner *= (double)odd * inverse_r2;
         const order_sums sums =
             sum_order(field, &by, m, degree, corner, here, next, beyond, second);
         add_order(&total, &sums, w, dw, d2w, second);
-        const double power = (double)(m + 1);
+        const double power = (double)next_order;
         d2w = (phasor){power * dw.re, power * dw.im};
         dw = (phasor){power * w.re, power * w.im};
         w = product(w, (phasor){r.x, r.y});
