@@ -17,6 +17,7 @@ from flightcode import Scenario, State, _core
 from flightcode.constants import (
     EARTH_FLATTENING,
     EARTH_RADIUS_KM,
+    EARTH_SPIN_RAD_S,
     MOON_SPHERE_KM,
     MU_KM3_S2,
 )
@@ -26,7 +27,6 @@ from flightcode.propagation import TIGHTEST
 
 KM, SECONDS = 1e4, 1e4  # ASSET's units, which make speeds km/s
 UNITS = np.array([KM, KM, KM, 1.0, 1.0, 1.0, SECONDS])
-EARTH_SPIN_RAD_S = 7.292115e-5
 SAME_DV = 0.005
 ALLOWED_GAP_KM = 5.0
 SEGMENTS_PER_TIME_SCALE = {"LGL7": (0.8, 1.0, 1.2, 1.4, 1.7, 2.0), "LGL5": (2.0, 2.8)}
