@@ -161,7 +161,9 @@ FC_SPECIALISED field_sums sum_field(const fc_gravity_field *field, int32_t degre
     const double inverse_r2 = 1.0 / fc_dot(r, r);
     const double axial = r.z * inverse_r2;
     recursion by;
-    for (int32_t n = 0; n <= top; n++) {
+    by.axial[0] = axial;
+    by.square[0] = 0.0;
+    for (int32_t n = 1; n <= top; n++) {
         const int32_t odd = (2 * n) + 1;
         const int32_t square = n * n;
         by.axial[n] = (double)odd * axial;
