@@ -2,7 +2,7 @@
 
     python benchmarks/closed_loop.py [--share 0.1] [--workers N] [--out FOLDER] [STUDY ...]
 
-In full it takes about 20 minutes of processor time. Each campaign is the `flightcode` command in a
+In full it takes about 10 minutes of processor time. Each campaign is the `flightcode` command in a
 process of its own, so its time and memory include the nominal plan, the workers and the report.
 """
 
