@@ -20,7 +20,7 @@ from flightcode.trajectory import Leg, legs_of
 from ..flight import Flight
 from ..flight_text import verdict
 from ..mission import Mission
-from .plan import best_plane, leg_times, lunar_reach_km
+from .plan import best_plane, label_points, leg_times, lunar_reach_km
 from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
 
 _UNIT_KM = 1000.0
@@ -81,15 +81,11 @@ def _draw_about(
     axes.plot(*(in_view(planned) @ view).T, color=ORANGE, linewidth=3, alpha=0.6, label="planned")
     axes.plot(*(in_view(flown) @ view).T, color=BLUE, linewidth=1, label="flown")
     shown = [(burn, place @ view) for burn, place in burns if np.linalg.norm(place) <= reach_km]
-    for i, (burn, point) in enumerate(shown):
+    for i, (_, point) in enumerate(shown):
         axes.plot(*point, "^", color=RED, markersize=6, label=None if i else "burn")
-        axes.annotate(
-            printable(burn.name)[:30], tuple(point), (16, (18, -24, -10, 32, -38)[i % 5]),
-            textcoords="offset points", parse_math=False,
-            arrowprops={"arrowstyle": "-", "color": GREY, "linewidth": 0.6},
-        )  # fmt: skip
+    label_points(axes, [(burn.name, point) for burn, point in shown])
     axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.12)
+    axes.margins(0.15)
     axes.set_title(f"About the {center.title()}, in the plane nearest the paths")
     axes.set(xlabel="1,000 km", ylabel="1,000 km")
     axes.legend(loc="best")

@@ -83,7 +83,7 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     ]
     if center == "earth" and plan.entry:
         labelled.append(("entry", whole[-1]))
-    _label(axes, [(name, point @ view) for name, point in labelled])
+    label_points(axes, [(name, point @ view) for name, point in labelled])
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.15)
     axes.set_title(f"About the {center.title()}, in the plane nearest the path")
@@ -91,7 +91,7 @@ def _draw_about(axes: Axes, table: _core.Table, legs: list[Leg], plan: Plan, cen
     axes.legend(loc="best")
 
 
-def _label(axes: Axes, labelled: list[tuple[str, Array]]) -> None:
+def label_points(axes: Axes, labelled: list[tuple[str, Array]]) -> None:
     """Labels stand away from the centre, and turn aside from one another."""
     taken: list[float] = []
     for name, (x, y) in labelled:
