@@ -2,11 +2,7 @@
 
 double fc_error_order(fc_method method)
 {
-    if (method == FC_NYSTROM_86) {
-        return fc_nystrom_pair.error_order;
-    }
-    return (method == FC_DORMAND_PRINCE_54) ? fc_fifth_order.error_order
-                                            : fc_eighth_order.error_order;
+    return (method == FC_NYSTROM_86) ? fc_nystrom_pair.error_order : fc_fifth_order.error_order;
 }
 
 /* What acts beside the point masses. */
@@ -104,19 +100,11 @@ FC_SPECIALISED double squared_error(const fc_stepper *stepper, const fc_pair *pa
     const double r2 = fc_dot(to->position_km, to->position_km);
     const double v2 = fc_dot(to->velocity_km_s, to->velocity_km_s) +
                       (stepper->forces.table->mu_km3_s2[stepper->forces.center] / fc_sqrt(r2));
-    double error2[2] = {0.0, 0.0};
-    FC_UNROLLED
-    for (int32_t i = 0; i < pair->estimates; i++) {
-        const fc_vec3 position = weighted_sum(&pair->position_error[i], k);
-        const fc_vec3 velocity = weighted_sum(&pair->velocity_error[i], k);
-        error2[i] =
-            h * h * ((h * h * fc_dot(position, position) / r2) + (fc_dot(velocity, velocity) / v2));
-    }
-    if (pair->estimates == 1) {
-        return pair->error_scale * pair->error_scale * error2[0];
-    }
-    /* Hairer's blend of the fifth- and third-order estimates. */
-    return (error2[0] * error2[0]) / (error2[0] + (0.01 * error2[1]) + (1.0 / FC_HUGE));
+    const fc_vec3 position = weighted_sum(&pair->position_error, k);
+    const fc_vec3 velocity = weighted_sum(&pair->velocity_error, k);
+    const double error2 =
+        h * h * ((h * h * fc_dot(position, position) / r2) + (fc_dot(velocity, velocity) / v2));
+    return pair->error_scale * pair->error_scale * error2;
 }
 
 FC_SPECIALISED double step_state_by(const fc_pair *pair, fc_stepper *stepper,
@@ -163,10 +151,7 @@ double fc_step_state(fc_stepper *stepper, const fc_node *from, double time_s, fc
     if (stepper->method == FC_NYSTROM_86) {
         return step_state_by(&fc_nystrom_pair, stepper, from, time_s, to, stages);
     }
-    if (stepper->method == FC_DORMAND_PRINCE_54) {
-        return step_state_by(&fc_fifth_order, stepper, from, time_s, to, stages);
-    }
-    return step_state_by(&fc_eighth_order, stepper, from, time_s, to, stages);
+    return step_state_by(&fc_fifth_order, stepper, from, time_s, to, stages);
 }
 
 /* Columns do not mix, so each is stepped whole, as the state is. `forcing` may be NULL. */
@@ -221,9 +206,7 @@ void fc_step_partials(fc_stepper *stepper, const fc_node *from, fc_node *to,
         /* the state alone */
     } else if (stepper->method == FC_NYSTROM_86) {
         step_partials_by(&fc_nystrom_pair, stepper, from, to, stages);
-    } else if (stepper->method == FC_DORMAND_PRINCE_54) {
-        step_partials_by(&fc_fifth_order, stepper, from, to, stages);
     } else {
-        step_partials_by(&fc_eighth_order, stepper, from, to, stages);
+        step_partials_by(&fc_fifth_order, stepper, from, to, stages);
     }
 }

@@ -9,7 +9,7 @@
 #include "dynamics/forces.h"
 #include "flightcode/propagate.h"
 
-#define FC_MAX_STAGES 13
+#define FC_MAX_STAGES 9
 
 /* Partials come in blocks of six columns. A block's element (axis, column) is at 6 axis + column.
  */

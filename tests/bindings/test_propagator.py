@@ -116,7 +116,7 @@ def test_entry_is_located_where_scipy_finds_it(method, stop, key, level):
 def test_a_grazing_pass_is_told_from_a_near_miss(depth_km, reason):
     perigee = np.array([6500.0 - depth_km, 0, 0, 0, 10.9, 0])
     start = State.of(0.0, "earth", oracles.kepler(oracles.MU["earth"], perigee, -9000.0))
-    how = Propagation(method=Method.DORMAND_PRINCE_853, stop_radius_km=6500.0)
+    how = Propagation(method=Method.NYSTROM_86, stop_radius_km=6500.0)
     assert _core.propagate(table(sun=False, moon=False), start, 15000.0, how).reason == reason
 
 

@@ -187,7 +187,7 @@ static inline fc_status start_with(const fc_plan *stored)
 
 static inline void move_truth(const fc_thrust *thrust, double time_s)
 {
-    fc_propagation how = {.method = FC_DORMAND_PRINCE_853, .tolerance = 1e-9};
+    fc_propagation how = {.method = FC_NYSTROM_86, .tolerance = 1e-9};
     fc_propagation_result result;
     if (thrust != NULL) {
         how.thrust = *thrust;

@@ -19,7 +19,6 @@ _RESULT = ffi.typeof("fc_propagation_result *")
 
 class Method(IntEnum):
     DORMAND_PRINCE_54 = lib.FC_DORMAND_PRINCE_54
-    DORMAND_PRINCE_853 = lib.FC_DORMAND_PRINCE_853
     NYSTROM_86 = lib.FC_NYSTROM_86
 
 

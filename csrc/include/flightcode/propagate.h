@@ -14,8 +14,7 @@ extern "C" {
 
 typedef enum {
     FC_DORMAND_PRINCE_54 = 0,
-    FC_DORMAND_PRINCE_853 = 1,
-    FC_NYSTROM_86 = 2 /* of Dormand, El-Mikkawy and Prince: the fastest, and the targeter's */
+    FC_NYSTROM_86 = 1 /* of Dormand, El-Mikkawy and Prince: the faster, and the targeter's */
 } fc_method;
 
 /* Constant thrust along direction + direction_rate_1_s * (t - start time), normalised. */
