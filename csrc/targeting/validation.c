@@ -234,7 +234,8 @@ fc_status fc_validate_plan(const fc_plan *plan)
     bool sound = is_count(plan->flight.burn_count, 0, FC_MAX_BURNS) &&
                  is_count(plan->patch_point_count, 0, FC_MAX_PATCH_POINTS);
     for (int32_t i = 0; sound && (i < plan->flight.burn_count); i++) {
-        sound = is_sound_burn(&plan->flight.burns[i]);
+        const fc_burn *burn = &plan->flight.burns[i];
+        sound = is_sound_burn(burn) && fc_is_sound_state(&burn->ignition);
     }
     for (int32_t k = 0; sound && (k < plan->patch_point_count); k++) {
         const fc_patch_point *point = &plan->patch_points[k];

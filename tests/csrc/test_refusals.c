@@ -135,6 +135,7 @@ static void test_plans_and_burns(void)
     GIVES(FC_BAD_PLAN, REPLAN, a.plan.patch_points[0].burn = 1);
     GIVES(FC_BAD_PLAN, REPLAN, a.plan.patch_points[0].state.time_s = NAN);
     GIVES(FC_BAD_PLAN, REPLAN, burn->ignition.time_s = NAN);
+    GIVES(FC_BAD_PLAN, REPLAN, burn->ignition.center = (fc_body)2);
     GIVES(FC_BAD_PLAN, REPLAN, burn->delta_v_km_s.z = NAN);
     GIVES(FC_BAD_PLAN, REPLAN, burn->direction.z = INFINITY);
     GIVES(FC_BAD_PLAN, REPLAN, burn->direction_rate_1_s.z = NAN);
