@@ -49,7 +49,10 @@ def main() -> int:
 
 def _write(subject: str, text: str) -> None:
     block = re.compile(rf"(?<=<!-- {subject} -->\n).*?(?=<!-- end -->)", re.S)
-    write_whole(PAGE, block.sub(lambda _: f"{text}\n", PAGE.read_text(encoding="utf-8")))
+    page, found = block.subn(lambda _: f"{text}\n", PAGE.read_text(encoding="utf-8"), count=1)
+    if not found:
+        sys.exit(f"{PAGE} has no place for {subject}")
+    write_whole(PAGE, page)
 
 
 sys.exit(main())
