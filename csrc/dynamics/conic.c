@@ -37,6 +37,11 @@ fc_conic fc_conic_through(double mu, const fc_state *state)
     return conic;
 }
 
+fc_conic fc_conic_of(const fc_table *table, const fc_state *state)
+{
+    return fc_conic_through(table->mu_km3_s2[state->center], state);
+}
+
 /* Battin's universal functions at an anomaly, with the radius and time that they give. */
 typedef struct {
     double u1, u2, u3;

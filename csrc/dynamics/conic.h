@@ -2,6 +2,7 @@
 #ifndef FC_DYNAMICS_CONIC_H
 #define FC_DYNAMICS_CONIC_H
 
+#include "flightcode/table.h"
 #include "math/vector.h"
 
 /* A conic through a state. Its anomaly, in km^(1/2), counts from that state. */
@@ -14,6 +15,10 @@ typedef struct {
 } fc_conic;
 
 fc_conic fc_conic_through(double mu, const fc_state *state);
+
+/* About the state's own centre. */
+fc_conic fc_conic_of(const fc_table *table, const fc_state *state);
+
 fc_state fc_conic_at_anomaly(const fc_conic *conic, double anomaly);
 double fc_conic_anomaly_at(const fc_conic *conic, double time_s);
 

@@ -102,11 +102,6 @@ static inline fc_vec3 fc_square_to(fc_vec3 unit, fc_vec3 hint)
     return fc_unit(side);
 }
 
-static inline double fc_angle_between(fc_vec3 a, fc_vec3 b)
-{
-    return fc_atan2(fc_norm(fc_cross(a, b)), fc_dot(a, b));
-}
-
 static inline bool fc_is_finite_vector(fc_vec3 a)
 {
     return fc_is_finite(fc_dot(a, a));

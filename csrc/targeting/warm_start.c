@@ -9,11 +9,6 @@
 /* A burn this small can go anywhere. */
 #define NEGLIGIBLE_KM_S 0.005
 
-static fc_conic conic_of(const fc_task *task, const fc_state *state)
-{
-    return fc_conic_through(task->table->mu_km3_s2[state->center], state);
-}
-
 static const fc_burn *burn_with_id(const fc_plan *plan, int32_t id)
 {
     const fc_burn *found = NULL;
@@ -36,7 +31,7 @@ static fc_state planned_state(const fc_task *task, const fc_plan *plan, double t
     const bool burns = (point->burn != FC_NO_BURN) &&
                        (plan->flight.burns[point->burn].duration_s > 0.0) &&
                        (time_s > point->state.time_s);
-    const fc_conic conic = conic_of(task, &plan->patch_points[burns ? (k + 1) : k].state);
+    const fc_conic conic = fc_conic_of(task->table, &plan->patch_points[burns ? (k + 1) : k].state);
     return fc_conic_at_time(&conic, time_s);
 }
 
@@ -68,7 +63,7 @@ static bool add_burn_point(const fc_task *task, const fc_plan *previous, int32_t
     bool timely = true;
     point->patch = (fc_patch_point){planned_state(task, previous, ignition_s), burn, false};
     if ((before != NULL) && (fc_norm(before->delta_v_km_s) > NEGLIGIBLE_KM_S)) {
-        const fc_conic conic = conic_of(task, &before->ignition);
+        const fc_conic conic = fc_conic_of(task->table, &before->ignition);
         fc_state *state = &point->patch.state;
         *state = fc_conic_at_time(&conic, ignition_s);
         if (!task->problem.burns[burn].finite) {
@@ -135,7 +130,7 @@ void fc_take_given_points(const fc_task *task, fc_path *path)
         fc_state_about(task->table, &task->problem.state, given->points[0].state.center);
     path->count = given->point_count;
     for (int32_t k = 0; k < given->point_count; k++) {
-        const fc_conic conic = conic_of(task, &last);
+        const fc_conic conic = fc_conic_of(task->table, &last);
         const fc_state flown = fc_conic_at_time(&conic, given->points[k].state.time_s);
         const fc_state arrival = fc_state_about(task->table, &flown, given->points[k].state.center);
         fc_point *point = &path->points[k];
@@ -152,7 +147,7 @@ void fc_take_given_points(const fc_task *task, fc_path *path)
             last.velocity_km_s = transfer_velocity(task, state, next);
             if (finite && !is_zero(next->velocity_km_s)) {
                 const fc_state end = fc_state_about(task->table, next, state->center);
-                const fc_conic backward = conic_of(task, &end);
+                const fc_conic backward = fc_conic_of(task->table, &end);
                 last.velocity_km_s = fc_conic_at_time(&backward, state->time_s).velocity_km_s;
             }
         }

@@ -12,11 +12,6 @@
 /* More than the survey's own error. */
 #define FLOOR_MARGIN_KM 0.02
 
-static fc_conic conic_of(const fc_table *table, const fc_state *state)
-{
-    return fc_conic_through(table->mu_km3_s2[state->center], state);
-}
-
 void fc_begin_survey(fc_survey *survey, fc_task *task)
 {
     const fc_optional first_s = task->problem.burns[0].time_s;
@@ -37,7 +32,7 @@ static void close_anchor(fc_survey *survey, const fc_table *table, double end_s)
     survey->end_s = end_s;
     if (survey->count > 0) {
         fc_anchor *last = &survey->anchors[survey->count - 1];
-        const fc_conic conic = conic_of(table, &last->state);
+        const fc_conic conic = fc_conic_of(table, &last->state);
         last->anomaly = fc_conic_anomaly_at(&conic, end_s) + 1e-9;
     }
 }
@@ -138,13 +133,13 @@ fc_state fc_coast_at_place(const fc_survey *survey, const fc_table *table, doubl
 {
     const int32_t index = (int32_t)fc_clamp(place, 0.0, (double)survey->count - 1.0);
     const fc_anchor *anchor = &survey->anchors[index];
-    const fc_conic conic = conic_of(table, &anchor->state);
+    const fc_conic conic = fc_conic_of(table, &anchor->state);
     return fc_conic_at_anomaly(&conic, fc_clamp(place - (double)index, 0.0, 1.0) * anchor->anomaly);
 }
 
 fc_state fc_coast_at_time(const fc_survey *survey, const fc_table *table, double time_s)
 {
-    const fc_conic conic = conic_of(table, &fc_anchor_before(survey, time_s)->state);
+    const fc_conic conic = fc_conic_of(table, &fc_anchor_before(survey, time_s)->state);
     return fc_conic_at_time(&conic, time_s);
 }
 
@@ -152,7 +147,7 @@ double fc_place_at(const fc_survey *survey, const fc_table *table, double time_s
 {
     const int32_t index = index_before(survey, time_s);
     const fc_anchor *anchor = &survey->anchors[index];
-    const fc_conic conic = conic_of(table, &anchor->state);
+    const fc_conic conic = fc_conic_of(table, &anchor->state);
     const double within_s = fc_clamp(time_s, anchor->state.time_s, survey->end_s);
     return (double)index +
            fc_clamp(fc_conic_anomaly_at(&conic, within_s) / anchor->anomaly, 0.0, 1.0);
