@@ -17,7 +17,7 @@ from pathlib import Path
 
 import flightcode
 import flightsim
-from flightcode.text import format_table
+from flightcode._support.text import format_table
 from flightsim.examples import example_path
 
 CAMPAIGNS = {

@@ -8,8 +8,8 @@ import sys
 import time
 
 from flightcode import load_scenario
+from flightcode._support.text import format_table
 from flightcode.design.optimize import METHODS, optimize
-from flightcode.text import format_table
 from flightsim.examples import example_path
 
 EXAMPLES = ("course-correction", "apollo-12", "artemis-1", "april-2024")

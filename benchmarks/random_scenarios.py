@@ -9,7 +9,7 @@ import numpy as np
 import tomlkit
 
 from flightcode import Epoch
-from flightcode.ephemeris import moon_and_sun
+from flightcode.sky.ephemeris import moon_and_sun
 
 MOON_RADIUS_KM = 1737.4
 KINDS = ("corridor", "longitude and azimuth", "longitude and latitude")

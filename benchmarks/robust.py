@@ -9,16 +9,16 @@ import time
 import numpy as np
 
 from flightcode import load_scenario
+from flightcode._support.text import format_table
 from flightcode.design import robust
 from flightcode.design.robust.guess import first_trajectory
 from flightcode.design.robust.optimiser import place_tcms
-from flightcode.text import format_table
 from flightsim import choose_tcms
 from flightsim.campaign.runner import campaign_seeds
+from flightsim.closed_loop.loop import fly_mission
+from flightsim.closed_loop.mission import prepare_mission
+from flightsim.commands.robust_text import designs_text
 from flightsim.examples import example_names, example_path
-from flightsim.loop import fly_mission
-from flightsim.mission import prepare_mission
-from flightsim.robust_text import designs_text
 
 
 def report_transfer(name: str) -> None:

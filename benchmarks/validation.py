@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flightcode import Epoch, Plan, Scenario, load_scenario, target
-from flightcode.text import format_table
+from flightcode._support.text import format_table
 from flightsim.examples import example_path
 
 # Scarritt, Marchand and Weeks: a day of February 2024, its total in m/s, and its iterations.

@@ -6,8 +6,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-from flightcode.errors import FlightcodeError
-from flightcode.files import write_whole
+from flightcode._support.errors import FlightcodeError
+from flightcode._support.files import write_whole
 from flightsim.commands import positive_integer
 from flightsim.pil import PROCESSORS
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from flightcode.errors import FlightcodeError
+from flightcode._support.errors import FlightcodeError
 from flightsim.pil import PROCESSORS
 from flightsim.pil.processors import tool_path
 

@@ -14,9 +14,9 @@ from flightcode import _core, load_scenario
 from flightcode._core.guidance import Mission, Report
 from flightcode._core.link import Request
 from flightcode._core.wire import encode
-from flightcode.problem import core_problem
+from flightcode.solving.problem import core_problem
+from flightsim.closed_loop.mission import prepare_mission
 from flightsim.examples import example_path
-from flightsim.mission import prepare_mission
 from flightsim.pil.packets import Packet
 
 from .common import PLAIN_CLANG, Finding, build_on_host, markdown, run

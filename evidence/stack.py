@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from flightcode.errors import FlightcodeError
+from flightcode._support.errors import FlightcodeError
 
 from .common import KIB, ROOT, Finding, build_port, compiled, flight_sources, markdown, titles
 

@@ -9,20 +9,20 @@ from pkgutil import extend_path
 __path__ = extend_path(__path__, __name__)
 
 from ._core import State
-from .ccsds.state import MessageState, load_state
-from .ccsds.writing import save_oem, save_opm
-from .epoch import Epoch
-from .errors import FlightcodeError, InputError, NoSolutionError, Notice
-from .mission_table import stored_table
-from .patches import PatchConstraint, PatchPoint
-from .plan import Blocker, Burn, EntryValues, Plan
-from .plan_file import load_plan, save_plan
-from .propagation import propagate
-from .scenario import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
-from .scenario_file import load_scenario, parse_scenario
-from .targeting import check_burns, correct, target
-from .trajectory import sample_plan
-from .verification import Verification, verify
+from ._support.errors import FlightcodeError, InputError, NoSolutionError, Notice
+from .formats.ccsds.state import MessageState, load_state
+from .formats.ccsds.writing import save_oem, save_opm
+from .formats.plan_file import load_plan, save_plan
+from .formats.scenario_file import load_scenario, parse_scenario
+from .plan.records import Blocker, Burn, EntryValues, Plan
+from .replay.trajectory import sample_plan
+from .replay.verification import Verification, verify
+from .scenario.patches import PatchConstraint, PatchPoint
+from .scenario.records import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
+from .sky.epoch import Epoch
+from .solving.mission_table import stored_table
+from .solving.propagation import propagate
+from .solving.targeting import check_burns, correct, target
 
 __all__ = [
     "Blocker",

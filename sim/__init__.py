@@ -7,14 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from flightcode.dispersions import Dispersions
-    from flightcode.tcms import Tcm
+    from flightcode.scenario.dispersions import Dispersions
+    from flightcode.scenario.tcms import Tcm
 
     from .campaign import Campaign, run_campaign
-    from .faults import Fault
-    from .flight import Flight
-    from .loop import fly
-    from .schedule import choose_tcms
+    from .closed_loop.faults import Fault
+    from .closed_loop.flight import Flight
+    from .closed_loop.loop import fly
+    from .closed_loop.tcm_choice import choose_tcms
 
 __all__ = [
     "Campaign",
@@ -29,12 +29,12 @@ __all__ = [
 
 _MODULES = {
     "Campaign": ".campaign",
-    "Dispersions": "flightcode.dispersions",
-    "Fault": ".faults",
-    "Flight": ".flight",
-    "Tcm": "flightcode.tcms",
-    "choose_tcms": ".schedule",
-    "fly": ".loop",
+    "Dispersions": "flightcode.scenario.dispersions",
+    "Fault": ".closed_loop.faults",
+    "Flight": ".closed_loop.flight",
+    "Tcm": "flightcode.scenario.tcms",
+    "choose_tcms": ".closed_loop.tcm_choice",
+    "fly": ".closed_loop.loop",
     "run_campaign": ".campaign",
 }
 

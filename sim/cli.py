@@ -10,8 +10,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
-from flightcode.errors import FlightcodeError, NoSolutionError, Notice
-from flightcode.text import printable
+from flightcode._support.errors import FlightcodeError, NoSolutionError, Notice
+from flightcode._support.text import printable
 
 from .commands import BAD_INPUT, COMMANDS, NO_SOLUTION, check_outputs, print_json
 

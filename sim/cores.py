@@ -2,7 +2,7 @@
 
 import os
 
-from flightcode.fields import checked_integer
+from flightcode._support.fields import checked_integer
 
 _MOST_WORKERS = 1024
 

@@ -7,11 +7,11 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from flightcode import Epoch, InputError, Scenario, target
-from flightcode.constants import HOUR_S
-from flightcode.errors import blaming
-from flightcode.fields import checked_number
-from flightcode.mission_table import table_for
-from flightcode.targeting import check_solvable
+from flightcode._support.constants import HOUR_S
+from flightcode._support.errors import blaming
+from flightcode._support.fields import checked_number
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.targeting import check_solvable
 
 from .cores import worker_count
 

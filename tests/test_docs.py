@@ -27,12 +27,12 @@ import pytest
 from command import flightcode as run_command
 
 import flightcode
-from flightcode.dispersions import read_dispersions
-from flightcode.tcms import read_tcms
+from flightcode.scenario.dispersions import read_dispersions
+from flightcode.scenario.tcms import read_tcms
 from flightsim.cli import _parse
+from flightsim.closed_loop.faults import read_faults
 from flightsim.commands import COMMANDS
 from flightsim.examples import example_path
-from flightsim.faults import read_faults
 
 ROOT = Path(__file__).parents[1]
 README = ROOT / "README.md"

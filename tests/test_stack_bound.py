@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from flightcode.errors import FlightcodeError
+from flightcode._support.errors import FlightcodeError
 
 
 @pytest.fixture

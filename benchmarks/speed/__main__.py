@@ -29,7 +29,7 @@ from meter import ROOT, Meter
 from timing import Trial
 
 import flightcode
-from flightcode.files import write_whole
+from flightcode._support.files import write_whole
 from flightsim.examples import example_path
 
 PAGE = ROOT / "docs" / "performance.md"

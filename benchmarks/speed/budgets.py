@@ -9,11 +9,11 @@ from meter import Meter
 
 import flightcode
 from flightcode import Scenario, State, _core
-from flightcode.constants import MOON_RADIUS_KM
-from flightcode.core_plan import plan_to_core
-from flightcode.dispersions import Dispersions
-from flightcode.mission_table import table_for
-from flightcode.problem import core_problem, core_settings
+from flightcode._support.constants import MOON_RADIUS_KM
+from flightcode.scenario.dispersions import Dispersions
+from flightcode.solving.core_plan import plan_to_core
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_problem, core_settings
 
 BUDGETS = {"first plan": 100e6, "trimmed plan": 1500e6, "warm replan": 10e6, "longest step": 2e6}
 DRAWS = 3

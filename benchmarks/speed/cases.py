@@ -8,7 +8,7 @@ from numpy.polynomial import chebyshev
 
 import flightcode
 from flightcode import Scenario, _core
-from flightcode.constants import MU_KM3_S2
+from flightcode._support.constants import MU_KM3_S2
 from flightsim.examples import example_path
 
 EXACT_DEGREE = 14

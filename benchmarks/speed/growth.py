@@ -10,9 +10,9 @@ from timing import Trial, least_time, race
 
 import flightcode
 from flightcode import PatchPoint, Scenario, State, _core
-from flightcode.constants import DAY_S
-from flightcode.mission_table import table_for
-from flightcode.problem import core_patches, core_problem, core_settings
+from flightcode._support.constants import DAY_S
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_patches, core_problem, core_settings
 from flightsim.examples import example_path
 
 DAYS = (5, 7, 10, 14, 20)

@@ -16,10 +16,10 @@ import flightcode
 from flightcode import Scenario, State, _core
 from flightcode._core._native import ffi, lib
 from flightcode._core.table import state_to_c
-from flightcode.constants import MOON_SPHERE_KM, MU_KM3_S2
-from flightcode.mission_table import table_for
-from flightcode.propagation import TIGHTEST
-from flightcode.trajectory import legs_of
+from flightcode._support.constants import MOON_SPHERE_KM, MU_KM3_S2
+from flightcode.replay.trajectory import legs_of
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.propagation import TIGHTEST
 
 OURS = {
     "flightcode, Nyström 8(6)": _core.Method.NYSTROM_86,

@@ -14,16 +14,16 @@ from markdown_text import figure, table
 from timing import Trial, race
 
 from flightcode import Scenario, State, _core
-from flightcode.constants import (
+from flightcode._support.constants import (
     EARTH_FLATTENING,
     EARTH_RADIUS_KM,
     EARTH_SPIN_RAD_S,
     MOON_SPHERE_KM,
     MU_KM3_S2,
 )
-from flightcode.mission_table import table_for
-from flightcode.problem import core_problem, core_settings
-from flightcode.propagation import TIGHTEST
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_problem, core_settings
+from flightcode.solving.propagation import TIGHTEST
 
 KM, SECONDS = 1e4, 1e4  # ASSET's units, which make speeds km/s
 UNITS = np.array([KM, KM, KM, 1.0, 1.0, 1.0, SECONDS])

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _core
-from .._core import Array, Body, State
-from ..constants import MU_KM3_S2
+from flightcode import _core
+from flightcode._core import Array, Body, State
+from flightcode._support.constants import MU_KM3_S2
 
 
 def about(table: _core.Table, state: State, center: Body) -> State:

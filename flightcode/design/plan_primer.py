@@ -6,18 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import _core
-from .._core import Array, EntryQuantity, State
-from ..constants import HOUR_S, MOON_RADIUS_KM
-from ..errors import InputError, blaming
-from ..mission_table import table_for
-from ..plan import Burn, Plan
-from ..problem import ENTRY_KEYS, WRAPPING_KEYS, core_entry
-from ..propagation import TIGHTEST, core_errors
-from ..scenario import Scenario
-from ..targeting import check_burns
-from ..trajectory import legs_of
-from ..verification import burns_ahead
+from flightcode import _core
+from flightcode._core import Array, EntryQuantity, State
+from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM
+from flightcode._support.errors import InputError, blaming
+from flightcode.plan.records import Burn, Plan
+from flightcode.replay.trajectory import legs_of
+from flightcode.replay.verification import burns_ahead
+from flightcode.scenario.records import Scenario
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import ENTRY_KEYS, WRAPPING_KEYS, core_entry
+from flightcode.solving.propagation import TIGHTEST, core_errors
+from flightcode.solving.targeting import check_burns
+
 from .motion import about, rate_of, time_scale_s
 from .primer import Binding, Impulse, LinearPath, Primer, analyse
 

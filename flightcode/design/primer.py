@@ -12,7 +12,8 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ..text import format_table
+from flightcode._support.text import format_table
+
 from .kepler import Array
 
 #: How far a condition may miss.

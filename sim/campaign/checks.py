@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..requirements import Requirements
+from ..closed_loop.requirements import Requirements
 from .statistics import Rate, median_of_counts
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ from collections.abc import Generator, Iterable
 from itertools import islice
 from typing import Any
 
-from flightcode.errors import InputError, notify
+from flightcode._support.errors import InputError, notify
 
-from ..mission import Mission
+from ..closed_loop.mission import Mission
 from .journal import source_digest
 from .runs import Run, crashed, fly_run
 

@@ -13,9 +13,9 @@ from typing import BinaryIO
 
 import flightcode
 from flightcode._core.guidance import build_digest
-from flightcode.errors import InputError
+from flightcode._support.errors import InputError
 
-from ..mission import Mission
+from ..closed_loop.mission import Mission
 from .runs import Run
 
 FORMAT = 1

@@ -10,7 +10,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, ProcessPoolExecutor, wai
 from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 
-from ..mission import Mission
+from ..closed_loop.mission import Mission
 from .runs import Run, crashed, fly_run
 
 _QUEUED_PER_WORKER = 3

@@ -6,8 +6,8 @@ from html import escape
 from importlib.metadata import version
 from pathlib import Path
 
-from flightcode.files import write_whole
-from flightcode.text import printable
+from flightcode._support.files import write_whole
+from flightcode._support.text import printable
 
 from ..plots.campaign import campaign_charts
 from .statistics import Rate, median_of_counts

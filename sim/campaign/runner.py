@@ -8,16 +8,16 @@ from pathlib import Path
 from tqdm import tqdm
 
 from flightcode import Scenario
-from flightcode.dispersions import Dispersions
-from flightcode.errors import NoSolutionError
-from flightcode.fields import checked_integer
-from flightcode.files import PathLike
-from flightcode.tcms import Tcm
+from flightcode._support.errors import NoSolutionError
+from flightcode._support.fields import checked_integer
+from flightcode._support.files import PathLike
+from flightcode.scenario.dispersions import Dispersions
+from flightcode.scenario.tcms import Tcm
 
+from ..closed_loop.faults import Fault
+from ..closed_loop.log import Log
+from ..closed_loop.mission import Mission, prepare_mission
 from ..cores import worker_count
-from ..faults import Fault
-from ..log import Log
-from ..mission import Mission, prepare_mission
 from .cluster import fly_on_cluster
 from .journal import Journal, open_journal_file
 from .local import fly_locally

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..flight import CRASHED, FLIGHT_PATH_ANGLE, SITE_KEYS, Flight
-from ..loop import fly_mission
-from ..mission import Mission
+from ..closed_loop.flight import CRASHED, FLIGHT_PATH_ANGLE, SITE_KEYS, Flight
+from ..closed_loop.loop import fly_mission
+from ..closed_loop.mission import Mission
 
 
 @dataclass(frozen=True, kw_only=True)

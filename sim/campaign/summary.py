@@ -12,9 +12,9 @@ import numpy as np
 
 from flightcode._core import Array
 
-from ..flight import CORRIDOR_ONLY, ON_TARGET, OUTCOMES, Flight
-from ..loop import fly_mission
-from ..mission import Mission
+from ..closed_loop.flight import CORRIDOR_ONLY, ON_TARGET, OUTCOMES, Flight
+from ..closed_loop.loop import fly_mission
+from ..closed_loop.mission import Mission
 from .checks import Check, check_requirements
 from .runs import Run
 from .statistics import Rate

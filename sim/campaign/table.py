@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import fields
 from pathlib import Path
 
-from flightcode.files import replacing
-from flightcode.text import inert
+from flightcode._support.files import replacing
+from flightcode._support.text import inert
 
 from .runs import Run
 

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from flightcode.constants import HOUR_S
-from flightcode.text import format_table, printable
+from flightcode._support.constants import HOUR_S
+from flightcode._support.text import format_table, printable
 
-from ..flight import ON_TARGET
-from ..log import concessions_text
+from ..closed_loop.flight import ON_TARGET
+from ..closed_loop.log import concessions_text
 from .statistics import Rate, median_of_counts
 from .summary import Campaign
 

@@ -11,8 +11,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from flightcode import Scenario, load_scenario
-from flightcode.errors import InputError
-from flightcode.files import check_writable
+from flightcode._support.errors import InputError
+from flightcode._support.files import check_writable
 
 COMMANDS = {
     "target": "plan the burns of a return",

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from flightcode.errors import notify
-from flightcode.text import printable
+from flightcode._support.errors import notify
+from flightcode._support.text import printable
 
 from ..campaign.journal import fingerprint
 from ..campaign.runner import REPORT, TABLE, campaign_seeds, fly_campaign

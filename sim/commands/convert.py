@@ -2,9 +2,9 @@
 
 import argparse
 
-from flightcode.conversion import scenario_text
-from flightcode.fields import parse_toml
-from flightcode.files import write_whole
+from flightcode._support.fields import parse_toml
+from flightcode._support.files import write_whole
+from flightcode.formats.conversion import scenario_text
 
 from . import DONE, add_json_flag, add_real_earth_flag, output_path, print_json
 

@@ -2,8 +2,8 @@
 
 import argparse
 
-from flightcode.fields import read_toml
-from flightcode.text import format_table
+from flightcode._support.fields import read_toml
+from flightcode._support.text import format_table
 
 from ..examples import example_names, example_path
 from . import DONE, add_json_flag, print_json

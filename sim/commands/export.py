@@ -14,11 +14,11 @@ from flightcode import (
     stored_table,
     target,
 )
-from flightcode.exports import save_burns_csv, save_path_csv, table_as_c
-from flightcode.files import write_whole
-from flightcode.plan_text import verdict
-from flightcode.text import printable
-from flightcode.verification import reflown
+from flightcode._support.files import write_whole
+from flightcode._support.text import printable
+from flightcode.formats.exports import save_burns_csv, save_path_csv, table_as_c
+from flightcode.plan.text import verdict
+from flightcode.replay.verification import reflown
 
 from . import (
     DONE,

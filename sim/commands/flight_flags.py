@@ -4,14 +4,14 @@ import argparse
 from collections.abc import Callable
 
 from flightcode._core.guidance import FlightComputer
-from flightcode.checked import Target
-from flightcode.dispersions import read_dispersions
-from flightcode.errors import InputError, blaming
-from flightcode.fields import checked_number, shown
+from flightcode._support.checked import Target
+from flightcode._support.errors import InputError, blaming
+from flightcode._support.fields import checked_number, shown
+from flightcode.scenario.dispersions import read_dispersions
 
-from .. import faults
-from ..faults import Fault
-from ..mission import Mission, prepare_mission
+from ..closed_loop import faults
+from ..closed_loop.faults import Fault
+from ..closed_loop.mission import Mission, prepare_mission
 from . import add_scenario_argument, scenario_from
 
 

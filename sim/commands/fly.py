@@ -5,10 +5,10 @@ import sys
 from contextlib import nullcontext
 
 from flightcode._core.guidance import HostComputer
-from flightcode.text import printable
+from flightcode._support.text import printable
 
-from ..flight_text import flight_document, verdict
-from ..loop import fly_mission
+from ..closed_loop.flight_text import flight_document, verdict
+from ..closed_loop.loop import fly_mission
 from ..pil.report import document_text, mission_document
 from . import DONE, NO_SOLUTION, add_json_flag, add_plot_flag, print_json
 from .flight_flags import add_flight_flags, mission_from

@@ -6,9 +6,9 @@ from typing import Any
 from tqdm import tqdm
 
 from flightcode import save_plan
+from flightcode._support.text import printable
 from flightcode.design.optimize import METHODS, Optimum, optimize
-from flightcode.plan_text import verdict
-from flightcode.text import printable
+from flightcode.plan.text import verdict
 
 from . import (
     add_json_flag,

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from flightcode.errors import InputError
+from flightcode._support.errors import InputError
 
 from ..pil import PROCESSORS, measure
 from ..pil.report import Clock, document_text, failures, solve_document

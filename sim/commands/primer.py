@@ -4,12 +4,12 @@ import argparse
 from pathlib import Path
 
 from flightcode import NoSolutionError, load_plan, load_scenario, target
+from flightcode._support.errors import blaming
+from flightcode._support.fields import read_json, read_toml
+from flightcode._support.text import printable
 from flightcode.design.plan_primer import primer_vector, require_impulses
 from flightcode.design.rendezvous import check_rendezvous, load_rendezvous, solve_rendezvous
-from flightcode.errors import blaming
-from flightcode.fields import read_json, read_toml
-from flightcode.plan_text import verdict
-from flightcode.text import printable
+from flightcode.plan.text import verdict
 
 from . import DONE, add_json_flag, add_plot_flag, add_real_earth_flag, print_json
 

@@ -7,6 +7,8 @@ from dataclasses import replace
 import numpy as np
 from tqdm import tqdm
 
+from flightcode._support.fields import checked_integer, checked_numbers
+from flightcode._support.text import format_table
 from flightcode.design.rendezvous import (
     Rendezvous,
     RendezvousProblem,
@@ -16,8 +18,6 @@ from flightcode.design.rendezvous import (
 )
 from flightcode.design.rendezvous.result import heading
 from flightcode.design.rendezvous.solve import STARTS
-from flightcode.fields import checked_integer, checked_numbers
-from flightcode.text import format_table
 
 from . import DONE, NO_SOLUTION, add_json_flag, add_plot_flag, positive_integer, print_json
 

@@ -10,20 +10,19 @@ import tomlkit
 from tqdm import tqdm
 
 from flightcode import Scenario
+from flightcode._support.errors import InputError, NoSolutionError, blaming
+from flightcode._support.fields import read_toml
+from flightcode._support.files import read_text, write_whole
+from flightcode._support.text import printable
 from flightcode.design import robust
 from flightcode.design.robust import Design
 from flightcode.design.robust.maps import SIDE, check_mappable
 from flightcode.design.robust.optimiser import Tick
 from flightcode.design.robust.search import GENERATIONS
 from flightcode.design.robust.transfer_file import TransferFile, is_transfer, read_transfer_file
-from flightcode.errors import InputError, NoSolutionError, blaming
-from flightcode.fields import read_toml
-from flightcode.files import read_text, write_whole
-from flightcode.scenario_file import read_scenario
-from flightcode.text import printable
+from flightcode.formats.scenario_file import read_scenario
 
-from .. import robust_text
-from ..schedule import choose_tcms
+from ..closed_loop.tcm_choice import choose_tcms
 from . import (
     DONE,
     add_json_flag,
@@ -33,6 +32,7 @@ from . import (
     plot_path,
     positive_integer,
     print_json,
+    robust_text,
 )
 
 _TRANSFER_FLAGS = ("as_given", "sweep", "map", "search", "monte_carlo")

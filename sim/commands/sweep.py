@@ -8,10 +8,10 @@ from statistics import median
 from tqdm import tqdm
 
 from flightcode import Epoch, InputError, Scenario
-from flightcode.constants import DAY_S
-from flightcode.errors import blaming
-from flightcode.files import save_csv
-from flightcode.text import format_table
+from flightcode._support.constants import DAY_S
+from flightcode._support.errors import blaming
+from flightcode._support.files import save_csv
+from flightcode._support.text import format_table
 
 from ..sweep import SweepRow, epochs_from, sweep
 from . import (

@@ -5,12 +5,12 @@ import sys
 from dataclasses import replace
 
 from flightcode import Plan, Scenario, load_plan, save_plan, stored_table, target
-from flightcode.files import write_whole
-from flightcode.plan_file import plan_document
-from flightcode.plan_text import verdict
-from flightcode.scenario import USUAL_FALLBACK
-from flightcode.tcm_report import tcm_report, tcm_report_text
-from flightcode.text import printable
+from flightcode._support.files import write_whole
+from flightcode._support.text import printable
+from flightcode.formats.plan_file import plan_document
+from flightcode.formats.tcm_report import tcm_report, tcm_report_text
+from flightcode.plan.text import verdict
+from flightcode.scenario.records import USUAL_FALLBACK
 
 from . import (
     DONE,

@@ -6,19 +6,12 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from flightcode import Forces, load_plan
-from flightcode.plan_file import plan_document
-from flightcode.scenario import FORCE_FILE_KEYS
-from flightcode.text import format_table, printable
-from flightcode.verification import Check, Verification, verify
+from flightcode._support.text import format_table, printable
+from flightcode.formats.plan_file import plan_document
+from flightcode.replay.verification import Check, Verification, verify
+from flightcode.scenario.records import FORCE_FILE_KEYS
 
-from . import (
-    DONE,
-    NO_SOLUTION,
-    add_json_flag,
-    add_scenario_argument,
-    print_json,
-    scenario_from,
-)
+from . import DONE, NO_SOLUTION, add_json_flag, add_scenario_argument, print_json, scenario_from
 
 FORMAT = 1
 

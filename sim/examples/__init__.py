@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from flightcode.errors import InputError
-from flightcode.fields import shown, suggestion
+from flightcode._support.errors import InputError
+from flightcode._support.fields import shown, suggestion
 
 __all__ = ["example_names", "example_path"]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 
-from flightcode.errors import InputError
+from flightcode._support.errors import InputError
 
 from .errors import TargetError
 from .lines import emulator_line, serial_line, tcp_line

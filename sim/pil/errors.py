@@ -1,6 +1,6 @@
 """What can go wrong between the harness and a target."""
 
-from flightcode.errors import FlightcodeError
+from flightcode._support.errors import FlightcodeError
 
 
 class TargetError(FlightcodeError):

@@ -11,8 +11,8 @@ import tty
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-from flightcode.errors import InputError
-from flightcode.text import printable
+from flightcode._support.errors import InputError
+from flightcode._support.text import printable
 
 from .errors import LinkTimeoutError, TargetError
 from .processors import tool_path

@@ -7,13 +7,13 @@ import numpy as np
 from flightcode import Plan, Scenario, _core
 from flightcode._core.link import Cost
 from flightcode._core.wire import encode
-from flightcode.core_plan import plan_from_core, plan_to_core
-from flightcode.given_guess import guessed_plan
-from flightcode.mission_table import table_for
-from flightcode.problem import core_patches, core_problem, core_settings
-from flightcode.propagation import core_errors
-from flightcode.targeting import check_solvable
-from flightcode.vectors import moved
+from flightcode._support.vectors import moved
+from flightcode.solving.core_plan import plan_from_core, plan_to_core
+from flightcode.solving.given_guess import guessed_plan
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_patches, core_problem, core_settings
+from flightcode.solving.propagation import core_errors
+from flightcode.solving.targeting import check_solvable
 
 from .target import Target
 

@@ -5,7 +5,7 @@ import shutil
 import sys
 from dataclasses import dataclass
 
-from flightcode.errors import InputError
+from flightcode._support.errors import InputError
 
 from .errors import TargetError
 

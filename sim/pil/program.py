@@ -10,8 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from flightcode._core.sources import SOURCE_FOLDER
-from flightcode.errors import InputError
-from flightcode.files import write_whole
+from flightcode._support.errors import InputError
+from flightcode._support.files import write_whole
 
 from ..cores import usable_cores
 from .errors import TargetError

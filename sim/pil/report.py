@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from flightcode._core import Phase
-from flightcode.text import format_table
+from flightcode._support.text import format_table
 
 from .measure import Measurement
 from .target import Target

@@ -6,7 +6,7 @@ from flightcode._core import PatchProblem, Plan, Problem, Settings, Table
 from flightcode._core.guidance import Decision, Mission, Report
 from flightcode._core.link import Cost, Request
 from flightcode._core.wire import encode
-from flightcode.text import printable
+from flightcode._support.text import printable
 
 from .link import Link
 

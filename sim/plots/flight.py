@@ -11,15 +11,15 @@ from matplotlib.ticker import MaxNLocator
 
 from flightcode import BurnRequest, _core
 from flightcode._core import Array, Body
-from flightcode.constants import EARTH_RADIUS_KM, HOUR_S, MOON_RADIUS_KM
-from flightcode.core_plan import burns_from_core
-from flightcode.files import PathLike
-from flightcode.text import printable
-from flightcode.trajectory import Leg, legs_of
+from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S, MOON_RADIUS_KM
+from flightcode._support.files import PathLike
+from flightcode._support.text import printable
+from flightcode.replay.trajectory import Leg, legs_of
+from flightcode.solving.core_plan import burns_from_core
 
-from ..flight import Flight
-from ..flight_text import verdict
-from ..mission import Mission
+from ..closed_loop.flight import Flight
+from ..closed_loop.flight_text import verdict
+from ..closed_loop.mission import Mission
 from .plan import best_plane, label_points, leg_times, lunar_reach_km
 from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
 

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from flightcode.constants import HOUR_S
+from flightcode._support.constants import HOUR_S
+from flightcode._support.files import PathLike
 from flightcode.design.robust import Study
 from flightcode.design.robust.maps import MissionMap
-from flightcode.files import PathLike
 
 from .style import ORANGE, PURPLE, RED, saved_figure
 

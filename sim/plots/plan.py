@@ -10,12 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from flightcode import Plan, Scenario, State, _core
 from flightcode._core import Array, Body
-from flightcode.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MOON_SPHERE_KM
-from flightcode.files import PathLike
-from flightcode.mission_table import table_for
-from flightcode.plan_text import verdict
-from flightcode.text import printable
-from flightcode.trajectory import Leg, legs_of
+from flightcode._support.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MOON_SPHERE_KM
+from flightcode._support.files import PathLike
+from flightcode._support.text import printable
+from flightcode.plan.text import verdict
+from flightcode.replay.trajectory import Leg, legs_of
+from flightcode.solving.mission_table import table_for
 
 from .style import BLUE, GREEN, GREY, ORANGE, RED, SKY, saved_figure
 

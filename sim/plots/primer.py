@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from flightcode.constants import HOUR_S
+from flightcode._support.constants import HOUR_S
+from flightcode._support.files import PathLike
 from flightcode.design.primer import Primer
-from flightcode.files import PathLike
 
 from .style import BLUE, GREY, ORANGE, RED, saved_figure
 

@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
+from flightcode._support.files import PathLike
+from flightcode._support.text import printable
 from flightcode.design import kepler
 from flightcode.design.kepler import Array
 from flightcode.design.rendezvous import Rendezvous, RendezvousProblem
 from flightcode.design.rendezvous.transfer import local_axes
-from flightcode.files import PathLike
-from flightcode.text import printable
 
 from .primer import draw_primer
 from .style import BLUE, GREEN, GREY, ORANGE, RED, saved_figure

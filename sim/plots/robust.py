@@ -6,12 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 
-from flightcode.constants import HOUR_S, SURFACE_KM
+from flightcode._support.constants import HOUR_S, SURFACE_KM
+from flightcode._support.files import PathLike
 from flightcode.design.robust import Design
 from flightcode.design.robust.covariance import SIGMAS
 from flightcode.design.robust.dual import Array
 from flightcode.design.robust.history import History, history
-from flightcode.files import PathLike
 
 from .style import BLUE, GREY, ORANGE, RED, saved_figure
 

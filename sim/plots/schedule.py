@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from flightcode.constants import HOUR_S
-from flightcode.files import PathLike
+from flightcode._support.constants import HOUR_S
+from flightcode._support.files import PathLike
 
-from ..schedule import ScheduleChoice
+from ..closed_loop.tcm_choice import ScheduleChoice
 from .style import BLUE, ORANGE, RED, saved_figure
 
 

@@ -8,9 +8,9 @@ from matplotlib.ticker import MaxNLocator
 
 from flightcode import Scenario
 from flightcode._core import Array
-from flightcode.constants import DAY_S
-from flightcode.files import PathLike
-from flightcode.text import printable
+from flightcode._support.constants import DAY_S
+from flightcode._support.files import PathLike
+from flightcode._support.text import printable
 
 from ..sweep import SweepRow
 from .style import BLUE, GREY, ORANGE, RED, saved_figure

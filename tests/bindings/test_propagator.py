@@ -149,7 +149,7 @@ def test_a_fall_stops_at_the_lunar_surface():
     ],
 )
 def test_harmonics_are_the_gradient_of_their_potential(size, body, name, radius_km, frame):
-    rows = np.loadtxt(files("flightcode") / "data" / name)
+    rows = np.loadtxt(files("flightcode.sky") / "data" / name)
     rows = rows[(rows[:, 0] <= size[0]) & (rows[:, 1] <= size[1])]
     world = table(**{f"{body}_gravity": size})
     axes = _core.frame_axes(world, frame, 5000.0)

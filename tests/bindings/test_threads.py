@@ -2,8 +2,8 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 from flightcode import _core, load_scenario
-from flightcode.mission_table import table_for
-from flightcode.problem import core_problem, core_settings
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_problem, core_settings
 from flightsim.examples import example_path
 
 

@@ -2,9 +2,9 @@
 
 from functools import cache
 
+from flightcode._support.fields import parse_toml
 from flightcode.design.robust import design_as_given, study
 from flightcode.design.robust.transfer_file import read_transfer_file
-from flightcode.fields import parse_toml
 from flightsim.examples import example_path
 
 # From one lunar orbit to a higher one, both near circular, in the core's dynamics.

@@ -1,7 +1,7 @@
 """Mission tables and states that the tests of the dynamics share."""
 
 from flightcode import Epoch, Forces, State
-from flightcode.mission_table import build_table
+from flightcode.solving.mission_table import build_table
 
 JD = 2460405.5
 EPOCH = Epoch("2024-04-05T00:00:00 TDB")

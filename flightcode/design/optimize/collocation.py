@@ -10,11 +10,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial import legendre
 
-from ... import _core
-from ..._core import ZERO, Array, Body, State
-from ..._core.ground import flying
-from ...constants import MOON_RADIUS_KM, MOON_SPHERE_KM
-from ...propagation import TIGHTEST
+from flightcode import _core
+from flightcode._core import ZERO, Array, Body, State
+from flightcode._core.ground import flying
+from flightcode._support.constants import MOON_RADIUS_KM, MOON_SPHERE_KM
+from flightcode.solving.propagation import TIGHTEST
+
 from ..motion import about, time_scale_s
 from ..nlp import Indices, TermFunction
 from .draft import Draft, Setting

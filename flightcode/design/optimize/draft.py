@@ -7,13 +7,14 @@ from typing import Self
 
 import numpy as np
 
-from ... import _core
-from ..._core import Array, State
-from ...constants import G0_M_S2
-from ...mission_table import table_for
-from ...plan import Burn
-from ...problem import core_problem
-from ...scenario import Scenario
+from flightcode import _core
+from flightcode._core import Array, State
+from flightcode._support.constants import G0_M_S2
+from flightcode.plan.records import Burn
+from flightcode.scenario.records import Scenario
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_problem
+
 from ..plan_primer import IDLE
 from .orbit_bounds import OrbitBounds
 

@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _core
-from ..._core import Array, Body, State
-from ..._core.ground import flying
-from ...constants import G0_M_S2, HOUR_S, MOON_RADIUS_KM, MOON_SPHERE_KM
-from ...propagation import TIGHTEST
+from flightcode import _core
+from flightcode._core import Array, Body, State
+from flightcode._core.ground import flying
+from flightcode._support.constants import G0_M_S2, HOUR_S, MOON_RADIUS_KM, MOON_SPHERE_KM
+from flightcode.solving.propagation import TIGHTEST
+
 from ..motion import about, rate_of
 from ..nlp import TermFunction
 from .draft import Setting

@@ -6,12 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._core import Array
-from ...checked import Checked
-from ...constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
-from ...plan import Plan
-from ...scenario import Scenario
-from ...trajectory import sample_plan
+from flightcode._core import Array
+from flightcode._support.checked import Checked
+from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
+from flightcode.plan.records import Plan
+from flightcode.replay.trajectory import sample_plan
+from flightcode.scenario.records import Scenario
+
 from .. import kepler
 
 _MU = MU_KM3_S2["moon"]

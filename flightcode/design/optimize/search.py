@@ -5,15 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ... import _core
-from ...core_plan import plan_to_core
-from ...errors import InputError, NoSolutionError, blaming
-from ...fields import checked_choice, checked_integer
-from ...plan import Blocker, Plan
-from ...propagation import core_errors
-from ...scenario import Scenario
-from ...targeting import check_burns, check_solvable, target
-from ...trajectory import legs_of
+from flightcode import _core
+from flightcode._support.errors import InputError, NoSolutionError, blaming
+from flightcode._support.fields import checked_choice, checked_integer
+from flightcode.plan.records import Blocker, Plan
+from flightcode.replay.trajectory import legs_of
+from flightcode.scenario.records import Scenario
+from flightcode.solving.core_plan import plan_to_core
+from flightcode.solving.propagation import core_errors
+from flightcode.solving.targeting import check_burns, check_solvable, target
+
 from ..plan_primer import primer_vector, require_impulses
 from ..primer import Advice, Primer
 from .collocation import solve_by_collocation

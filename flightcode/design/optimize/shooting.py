@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ... import _core
-from ..._core import Array
-from ...constants import MOON_RADIUS_KM
-from ...propagation import TIGHTEST
+from flightcode import _core
+from flightcode._core import Array
+from flightcode._support.constants import MOON_RADIUS_KM
+from flightcode.solving.propagation import TIGHTEST
+
 from ..nlp import Indices
 from .draft import Draft, Setting
 from .flight import shoot, term

@@ -6,9 +6,10 @@ Waiting longer, or entering sooner, puts the core in families that it would rank
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ... import _core
-from ...constants import HOUR_S, MU_KM3_S2
-from ...problem import core_settings
+from flightcode import _core
+from flightcode._support.constants import HOUR_S, MU_KM3_S2
+from flightcode.solving.problem import core_settings
+
 from .. import kepler
 from ..motion import time_scale_s
 from .draft import Draft, Setting

@@ -11,11 +11,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ... import _core
-from ..._core import Array, Body, EntryQuantity, State
-from ...constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
-from ...problem import WRAPPING
-from ...propagation import TIGHTEST
+from flightcode import _core
+from flightcode._core import Array, Body, EntryQuantity, State
+from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
+from flightcode.solving.problem import WRAPPING
+from flightcode.solving.propagation import TIGHTEST
+
 from ..motion import about, rate_of, time_scale_s
 from ..nlp import Indices, SparseProgram, TermFunction
 from .draft import Draft, DraftBurn, Setting

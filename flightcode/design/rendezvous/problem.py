@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checked import Checked, refuse
-from ...constants import MU_KM3_S2, SURFACE_KM
-from ...elements import state_from_elements
-from ...errors import InputError, blaming
-from ...fields import Fields, checked_integer, checked_numbers, read_toml
-from ...files import PathLike
-from ...scenario_file import read_elements
+from flightcode._support.checked import Checked, refuse
+from flightcode._support.constants import MU_KM3_S2, SURFACE_KM
+from flightcode._support.errors import InputError, blaming
+from flightcode._support.fields import Fields, checked_integer, checked_numbers, read_toml
+from flightcode._support.files import PathLike
+from flightcode.formats.scenario_file import read_elements
+from flightcode.sky.elements import state_from_elements
+
 from .. import kepler
 from .transfer import Task, cross
 

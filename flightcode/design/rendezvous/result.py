@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...text import format_table, printable
+from flightcode._support.text import format_table, printable
+
 from ..kepler import Array
 from ..primer import Primer
 from .conditions import Contact, primer_of

@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...errors import InputError, NoSolutionError
-from ...fields import checked_choice, checked_integer, checked_numbers
+from flightcode._support.errors import InputError, NoSolutionError
+from flightcode._support.fields import checked_choice, checked_integer, checked_numbers
+
 from .problem import RendezvousProblem
 from .result import Rendezvous
 from .search import Search

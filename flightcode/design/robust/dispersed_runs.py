@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from flightcode._core import ground
-from flightcode.errors import NoSolutionError
+from flightcode._support.errors import NoSolutionError
 
 from .covariance import SIGMAS, Stop
 from .design import Design

@@ -13,7 +13,7 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import Body, ground
-from flightcode.constants import MU_KM3_S2
+from flightcode._support.constants import MU_KM3_S2
 
 from .dual import Array, Dual, Operand, dual, joined, slope_count
 

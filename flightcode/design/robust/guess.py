@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from flightcode.constants import MU_KM3_S2
-from flightcode.errors import NoSolutionError
+from flightcode._support.constants import MU_KM3_S2
+from flightcode._support.errors import NoSolutionError
 
 from ..lambert import lambert
 from .dual import Array, Dual

@@ -9,9 +9,9 @@ from scipy.spatial.transform import Rotation
 
 from flightcode import _core
 from flightcode._core import guidance
-from flightcode.constants import G0_M_S2
-from flightcode.dispersions import Dispersions
-from flightcode.vectors import as_vector, moved
+from flightcode._support.constants import G0_M_S2
+from flightcode._support.vectors import as_vector, moved
+from flightcode.scenario.dispersions import Dispersions
 
 from .dual import Array
 

@@ -15,8 +15,8 @@ from scipy.interpolate import make_interp_spline
 
 from flightcode import _core
 from flightcode._core import EntryQuantity, ground
-from flightcode.constants import EARTH_SPIN_RAD_S, HOUR_S
-from flightcode.problem import WRAPPING
+from flightcode._support.constants import EARTH_SPIN_RAD_S, HOUR_S
+from flightcode.solving.problem import WRAPPING
 
 from .dual import Array
 from .dynamics import Dynamics

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from flightcode.errors import InputError, NoSolutionError
+from flightcode._support.errors import InputError, NoSolutionError
 
 from .design import Design
 from .dual import Array

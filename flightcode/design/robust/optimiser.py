@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from flightcode.constants import SURFACE_KM
-from flightcode.errors import NoSolutionError
+from flightcode._support.constants import SURFACE_KM
+from flightcode._support.errors import NoSolutionError
 
 from .covariance import Schedule, assess, stops_along
 from .descent import Program, descend

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flightcode._core import ground
-from flightcode.errors import NoSolutionError
+from flightcode._support.errors import NoSolutionError
 
 from .dual import Array, Dual, joined
 from .dynamics import Dynamics

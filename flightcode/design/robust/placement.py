@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flightcode._core import Range
-from flightcode.errors import NoSolutionError
+from flightcode._support.errors import NoSolutionError
 
 from .covariance import SIGMAS, Assessment, Stop, assess, stops_along
 from .dual import Array, Dual

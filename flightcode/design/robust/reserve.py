@@ -7,10 +7,10 @@ import numpy as np
 from scipy.optimize import brentq
 
 from flightcode._core import guidance
-from flightcode.constants import HOUR_S
-from flightcode.errors import NoSolutionError
-from flightcode.fields import checked_integer, checked_number
-from flightcode.problem import ENTRY_KEYS, in_scenario_units
+from flightcode._support.constants import HOUR_S
+from flightcode._support.errors import NoSolutionError
+from flightcode._support.fields import checked_integer, checked_number
+from flightcode.solving.problem import ENTRY_KEYS, in_scenario_units
 
 from .covariance import SIGMAS
 from .dispersed_runs import PERCENTILE

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from flightcode.errors import NoSolutionError
+from flightcode._support.errors import NoSolutionError
 
 from .design import Design
 from .guess import first_trajectory

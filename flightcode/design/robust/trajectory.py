@@ -11,7 +11,7 @@ from itertools import accumulate
 import numpy as np
 
 from flightcode._core import Body
-from flightcode.constants import MU_KM3_S2, SURFACE_KM
+from flightcode._support.constants import MU_KM3_S2, SURFACE_KM
 
 from .dual import Array, Dual, joined
 from .dynamics import kicked

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from flightcode._core import Body, Range
-from flightcode.fields import checked_integer, checked_number
+from flightcode._support.fields import checked_integer, checked_number
 
 from .dual import Array
 from .dynamics import Dynamics

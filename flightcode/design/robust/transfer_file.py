@@ -8,15 +8,15 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from flightcode._core import Body
-from flightcode.checked import checked_state
-from flightcode.constants import DAY_S, SURFACE_KM
-from flightcode.epoch import Epoch
-from flightcode.errors import InputError, NoSolutionError, blaming
-from flightcode.fields import Fields, read_toml
-from flightcode.files import PathLike
-from flightcode.mission_table import build_table
-from flightcode.scenario import Limits
-from flightcode.scenario_file import read_forces, read_record, read_state
+from flightcode._support.checked import checked_state
+from flightcode._support.constants import DAY_S, SURFACE_KM
+from flightcode._support.errors import InputError, NoSolutionError, blaming
+from flightcode._support.fields import Fields, read_toml
+from flightcode._support.files import PathLike
+from flightcode.formats.scenario_file import read_forces, read_record, read_state
+from flightcode.scenario.records import Limits
+from flightcode.sky.epoch import Epoch
+from flightcode.solving.mission_table import build_table
 
 from .dual import Array
 from .dynamics import Dynamics

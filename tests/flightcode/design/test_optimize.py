@@ -8,13 +8,13 @@ import pytest
 from command import flightcode
 
 from flightcode import BurnRequest, InputError, load_plan, load_scenario, sample_plan, target
-from flightcode.core_plan import plan_to_core
 from flightcode.design.optimize import METHODS, optimize
 from flightcode.design.optimize.collocation import Collocation, solve_by_collocation
 from flightcode.design.optimize.draft import Draft, Setting
 from flightcode.design.optimize.orbit_bounds import OrbitBounds
 from flightcode.design.optimize.shooting import Shooting, solve_by_shooting
 from flightcode.design.plan_primer import primer_vector
+from flightcode.solving.core_plan import plan_to_core
 from flightsim.examples import example_path
 
 MOON_GM = 4902.800076

@@ -21,7 +21,7 @@ from flightcode.design.rendezvous import (
 )
 from flightcode.design.rendezvous.descent import _Program
 from flightcode.design.rendezvous.transfer import Transfer
-from flightcode.elements import state_from_elements
+from flightcode.sky.elements import state_from_elements
 from flightsim.examples import example_path
 
 CIRCLES_FILE = example_path("rendezvous-circles")

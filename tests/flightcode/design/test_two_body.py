@@ -8,7 +8,7 @@ from scipy.integrate import solve_ivp
 
 from flightcode.design import kepler
 from flightcode.design.lambert import lambert
-from flightcode.elements import state_from_elements
+from flightcode.sky.elements import state_from_elements
 
 MU = 3.0
 CONICS = [(1.3, 0.0), (1.5, 0.3), (9.0, 0.9), (1e7, 1 - 1e-7), (-2.0, 1.6), (-0.05, 25.0)]

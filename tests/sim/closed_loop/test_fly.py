@@ -9,12 +9,12 @@ from flying import example
 
 from flightcode import Entry, Vehicle
 from flightcode._core.guidance import HostComputer
-from flightcode.dispersions import Dispersions
-from flightcode.plan import EntryValues
+from flightcode.plan.records import EntryValues
+from flightcode.scenario.dispersions import Dispersions
 from flightsim import Fault, fly
+from flightsim.closed_loop.flight import entry_errors, score_entry
+from flightsim.closed_loop.settings import GuidanceRules
 from flightsim.examples import example_path
-from flightsim.flight import entry_errors, score_entry
-from flightsim.settings import GuidanceRules
 
 APRIL, APOLLO = example("april-2024"), example("apollo-12")
 

@@ -10,11 +10,11 @@ import pytest
 from flying import example
 
 from flightcode._core.guidance import Command
-from flightcode.dispersions import Dispersions
+from flightcode.scenario.dispersions import Dispersions
 from flightsim import Fault
-from flightsim.faults import draw_faults
-from flightsim.mission import prepare_mission
-from flightsim.world import RAN_DRY, World
+from flightsim.closed_loop.faults import draw_faults
+from flightsim.closed_loop.mission import prepare_mission
+from flightsim.closed_loop.world import RAN_DRY, World
 
 NONE = Dispersions().scaled(0)
 MASS_KG, THRUST_N, ISP_S = 20339.9, 33361.6621, 326

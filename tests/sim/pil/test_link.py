@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 from flightcode import InputError, _core, load_scenario, target
 from flightcode._core.link import HostLink, Request, Verdict
-from flightcode.mission_table import table_for
-from flightcode.problem import core_problem
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import core_problem
 from flightsim.examples import example_path
 from flightsim.pil import LinkTimeoutError, TargetError, connect, measure
 from flightsim.pil.packets import Packet, Unframer

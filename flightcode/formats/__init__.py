@@ -1,0 +1,1 @@
+"""Files, ours and other tools': scenarios, plans, CCSDS messages and exports."""

@@ -1,0 +1,1 @@
+"""What is answered: a plan, and its text."""

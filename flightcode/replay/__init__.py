@@ -1,0 +1,1 @@
+"""Flying a plan again: its path, and whether it holds."""

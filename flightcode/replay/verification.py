@@ -1,0 +1,190 @@
+"""Flying a saved plan again, to see whether it holds for a scenario and by how much it misses."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from flightcode import _core
+from flightcode._support.checked import Target, as_range
+from flightcode._support.constants import HOUR_S
+from flightcode._support.errors import InputError, NoSolutionError, blaming, notify
+from flightcode._support.fields import checked_number, shown
+from flightcode.plan.records import Burn, Plan
+from flightcode.scenario.records import Scenario
+from flightcode.solving.mission_table import table_for
+from flightcode.solving.problem import ENTRY_KEYS, WRAPPING_KEYS
+from flightcode.solving.propagation import core_errors
+from flightcode.solving.targeting import check_burns
+
+from .trajectory import legs_of
+
+_SITE_KEYS = (
+    *("longitude_deg", "geodetic_latitude_deg", "geocentric_latitude_deg"),
+    *("time_s", "speed_km_s"),
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    """A target or limit, by its scenario key. `miss` is signed, and zero within `allowed`."""
+
+    constraint: str
+    flown: float
+    allowed: tuple[float | None, float | None]
+    miss: float
+
+
+@dataclass(frozen=True)
+class IgnitionGap:
+    """How far the flight is from the state that the plan gives for a burn."""
+
+    burn: str
+    position_km: float
+    velocity_m_s: float
+
+
+@dataclass(frozen=True)
+class Verification:
+    """`flown` is the closing check's answer: "converged", or "missed" with the worst miss."""
+
+    flown: Plan
+    checks: tuple[Check, ...]
+    gaps: tuple[IgnitionGap, ...]
+
+    @property
+    def holds(self) -> bool:
+        return self.flown.converged
+
+
+def verify(scenario: Scenario, plan: Plan, *, tolerance_deg: float = 0.0) -> Verification:
+    """Fly the plan's burns in one piece from the scenario's state, under the scenario's forces.
+
+    Burns keep their dates where the two epochs differ. `tolerance_deg` widens each entry angle's
+    target on both sides; the misses are still measured from the targets as given.
+    """
+    burns = burns_ahead(scenario, plan)
+    tolerance_deg = checked_number("tolerance_deg", tolerance_deg, at_least=0, at_most=45)
+    flown = check_burns(_widened(scenario, tolerance_deg), burns)
+    checks = _checks(scenario, flown, burns) if flown.end else []
+    return Verification(flown, tuple(checks), tuple(_gaps(scenario, burns)))
+
+
+def reflown(scenario: Scenario, plan: Plan) -> Plan:
+    """A saved plan as it flies in this scenario. Raises NoSolutionError where it does not."""
+    flown = check_burns(_conceded(scenario, plan.given_up), burns_ahead(scenario, plan))
+    if flown.blocker:
+        raise NoSolutionError(f"the plan does not fly in this scenario: {flown.blocker.message}")
+    points = plan.patch_points if plan.epoch == scenario.epoch else ()
+    flown = replace(flown, targets=scenario.entry, patch_points=points, effort=plan.effort)
+    if plan.given_up:
+        return replace(flown, status="fallback", given_up=plan.given_up, blocker=plan.blocker)
+    return flown
+
+
+def burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
+    """The plan's burns on the scenario's clock, but for those that the scenario has left behind."""
+    if not plan.flies:
+        raise InputError(f"the plan has no burns to fly: its status is {shown(plan.status)}")
+    if scenario.entry is None:
+        with blaming(scenario.source):
+            raise InputError("entry is missing; a saved plan is checked by flying it to entry")
+    if scenario.patch_constraints:
+        notify(f"{scenario.source}: patch_constraints are not checked on a saved plan")
+    shift_s = plan.epoch.seconds_since(scenario.epoch) if plan.epoch else 0.0
+    asked, start_s, ahead = {request.name for request in scenario.burns}, scenario.state.time_s, []
+    for burn in plan.burns:
+        time_s = burn.time_s + shift_s
+        if time_s >= start_s - 1e-6:  # two epochs may differ by their rounding
+            ahead.append(
+                replace(burn, ignition=replace(burn.ignition, time_s=max(time_s, start_s)))
+            )
+        elif burn.name in asked or (asked and burn is plan.burns[-1]):
+            with blaming(scenario.source):
+                raise InputError(
+                    f"its state is {start_s - time_s:.6g} s after the plan ignites {burn.name}"
+                )
+    return ahead
+
+
+def _widened(scenario: Scenario, by_deg: float) -> Scenario:
+    if not (scenario.entry and by_deg):
+        return scenario
+    changes: dict[str, Target | None] = {}
+    for key in ENTRY_KEYS.values():
+        if key.endswith("_deg") and (target := getattr(scenario.entry, key)) is not None:
+            low, high = as_range(target)
+            if key not in WRAPPING_KEYS:
+                top = -1e-9 if key == "flight_path_angle_deg" else 90.0
+                changes[key] = max(low - by_deg, -90 + 1e-9), min(high + by_deg, top)
+            elif (high - low) % 360 + 2 * by_deg < 360:
+                changes[key] = (low - by_deg) % 360, (high + by_deg) % 360
+            else:
+                changes[key] = None
+    return replace(scenario, entry=replace(scenario.entry, **changes))  # type: ignore[arg-type]
+
+
+def _conceded(scenario: Scenario, given_up: tuple[str, ...]) -> Scenario:
+    """The scenario without what a fallback gave up."""
+    limits, entry = scenario.limits, scenario.entry
+    if "total-dv" in given_up:
+        limits = replace(limits, total_dv_m_s=None)
+    if "flight-time" in given_up and limits.flight_time_h is not None:
+        hours = limits.flight_time_h + scenario.solver.extra_flight_time_h
+        limits = replace(limits, flight_time_h=hours)
+    keys = ("azimuth_deg",) * ("azimuth" in given_up) + _SITE_KEYS * ("site" in given_up)
+    entry = entry and replace(entry, **dict.fromkeys(keys))  # type: ignore[arg-type]
+    return replace(scenario, limits=limits, entry=entry)
+
+
+def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
+    checks = []
+    for key in ENTRY_KEYS.values():
+        if (target := getattr(scenario.entry, key, None)) is not None:
+            value = getattr(flown.entry, key)
+            checks.append(_check(f"entry.{key}", value, *as_range(target), key in WRAPPING_KEYS))
+    limits, vehicle = scenario.limits, scenario.vehicle
+    sizes_m_s = {burn.name: burn.dv_m_s for burn in flown.burns or burns}
+    ceilings = [
+        ("limits.total_dv_m_s", flown.total_dv_m_s, limits.total_dv_m_s),
+        ("limits.flight_time_h", (flown.end_time_s or 0.0) / HOUR_S, limits.flight_time_h),
+        ("vehicle.propellant_kg", flown.propellant_kg, vehicle.propellant_kg if vehicle else None),
+        *(
+            (f"burns[{i}].max_dv_m_s", sizes_m_s[request.name], request.max_dv_m_s)
+            for i, request in enumerate(scenario.burns)
+        ),
+    ]
+    checks += [_check(key, value, None, most) for key, value, most in ceilings if most is not None]
+    if (lowest_km := flown.lowest_lunar_altitude_km) is not None:
+        checks.append(_check("limits.lunar_altitude_km", lowest_km, limits.lunar_altitude_km, None))
+    return checks
+
+
+def _check(
+    key: str, value: float, low: float | None, high: float | None, wraps: bool = False
+) -> Check:
+    least, most = -math.inf if low is None else low, math.inf if high is None else high
+    if wraps:
+        most = least + (most - least) % 360
+        middle = (least + most) / 2
+        value = middle + math.remainder(value - middle, 360)
+    return Check(key, value, (low, high), value - min(max(value, least), most))
+
+
+def _gaps(scenario: Scenario, burns: list[Burn]) -> list[IgnitionGap]:
+    """As far as the flight gets: one that hits the Moon has no later ignitions."""
+    table, gaps = table_for(scenario), []
+    for i, burn in enumerate(burns):
+        try:
+            with core_errors():
+                leg = legs_of(scenario, table, burns[:i], burn.time_s)[-1]
+                how = replace(leg.how, stop_altitude_km=0.0, stop_at_lunar_surface=True)
+                arc = _core.propagate(table, leg.start, burn.time_s, how)
+                reached = _core.recenter(table, arc.end, burn.ignition.center)
+        except (InputError, NoSolutionError):
+            break
+        if arc.reason != _core.StopReason.END_TIME:
+            break
+        km, km_s = np.linalg.norm((reached.vector - burn.ignition.vector).reshape(2, 3), axis=1)
+        gaps.append(IgnitionGap(burn.name, float(km), float(km_s) * 1e3))
+    return gaps

@@ -1,0 +1,1 @@
+"""What is asked: a scenario and its parts, each of which checks itself."""

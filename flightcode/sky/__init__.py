@@ -1,0 +1,1 @@
+"""Time, frames, the ephemeris and gravity fields."""

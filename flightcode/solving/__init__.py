@@ -1,0 +1,1 @@
+"""To the core and back: the mission table, the problem, the solve and its plan."""

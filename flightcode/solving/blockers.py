@@ -1,0 +1,107 @@
+"""The core's misses, in a scenario's own keys and units."""
+
+from flightcode import _core
+from flightcode._core import MissKind
+from flightcode._support.constants import HOUR_S
+from flightcode.plan.records import Blocker
+from flightcode.scenario.patches import CONSTRAINT_KINDS
+from flightcode.scenario.records import Scenario
+
+from .problem import ENTRY_KEYS, in_scenario_units
+
+_UNITS = {"_km_s": "km/s", "_m_s": "m/s", "_km": "km", "_deg": "deg", "_s": "s"}
+
+
+def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
+    match miss.kind:
+        case MissKind.NOTHING:
+            return None
+        case MissKind.ENTRY_TARGET:
+            return _entry_blocker(miss)
+        case MissKind.TOTAL_DV:
+            return _over("limits.total_dv_m_s", "the return", miss, 1e3, "m/s")
+        case MissKind.PROPELLANT:
+            return _over("vehicle.propellant_kg", "the return", miss, 1, "kg of propellant")
+        case MissKind.FLIGHT_TIME:
+            return _over("limits.flight_time_h", "the return", miss, 1 / HOUR_S, "h")
+        case MissKind.LUNAR_FLOOR:
+            value, limit = _apart(miss.value, miss.limit)
+            text = f"the path comes down to {value} km over the Moon; the floor is {limit}"
+            return _blocker("limits.lunar_altitude_km", text, miss.value, miss.limit)
+        case MissKind.PATCH_CONSTRAINT:
+            return _patch_blocker(scenario, miss)
+        case MissKind.CONTINUITY:
+            text = f"the arcs would not join: a gap of {miss.value * 1e3:,.3g} m/s is left"
+            return Blocker("continuity", text, miss.value * 1e3, miss.limit * 1e3)
+        case MissKind.NO_PATH:
+            return _path_blocker(scenario)
+        case _:
+            return _burn_blocker(scenario, miss)
+
+
+def _path_blocker(scenario: Scenario) -> Blocker:
+    """The core has no path to measure a miss on, so the causes are only the likely ones."""
+    entry = scenario.entry
+    is_timed = scenario.limits.flight_time_h is not None or (entry and entry.time_s is not None)
+    suspects = {
+        "poor patch points": scenario.patch_points,
+        "too short a flight time": is_timed,
+        "too weak an engine": any(burn.engine for burn in scenario.burns),
+        "a burn set at a poor time": any(burn.time_s is not None for burn in scenario.burns),
+        "too few burns for the targets": True,
+    }
+    causes = ", ".join(cause for cause, applies in suspects.items() if applies)
+    goal = "entry" if entry else "the last patch point"
+    text = f"no path was found that reaches {goal} within the limits"
+    return Blocker("path", f"{text} (usual causes: {causes})")
+
+
+def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
+    key, name = f"burns[{miss.index}]", scenario.burns[miss.index].name
+    if miss.kind == MissKind.BURN_DV:
+        return _over(f"{key}.max_dv_m_s", name, miss, 1e3, "m/s")
+    value, limit = _apart(miss.value, miss.limit)
+    if miss.kind == MissKind.NO_BURN_WINDOW:
+        key, text = "limits.no_burn_windows_s", f"{name} lies {value} s inside a no-burn window"
+    elif miss.kind == MissKind.THROTTLE:
+        key, text = f"{key}.engine", f"{name} has a throttle of {value}; the limit is {limit}"
+    else:
+        key, text = f"{key}.time_s", f"{name} needs to ignite at {value} s; it is allowed {limit}"
+    return _blocker(key, text, miss.value, miss.limit)
+
+
+def _entry_blocker(miss: _core.Miss) -> Blocker:
+    key = ENTRY_KEYS[_core.EntryQuantity(miss.index)]
+    value, limit = in_scenario_units(key, miss.value), in_scenario_units(key, miss.limit)
+    reached, wanted = _apart(value, limit, digits=2)
+    text = f"the path reaches {reached} {_unit(key)}; the target is {wanted}"
+    return _blocker(f"entry.{key}", text, value, limit)
+
+
+def _patch_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
+    kind = scenario.patch_constraints[miss.index].kind
+    key = CONSTRAINT_KINDS[kind][1] or ""
+    distance = miss.value * (1e3 if key == "dv_m_s" else 1)
+    text = f"the {kind} constraint is missed by {distance:,.6g} {_unit(key)}".rstrip()
+    return _blocker(f"patch_constraints[{miss.index}]", text, distance, 0.0)
+
+
+def _over(key: str, subject: str, miss: _core.Miss, scale: float, unit: str) -> Blocker:
+    value, limit = miss.value * scale, miss.limit * scale
+    needed, allowed = _apart(value, limit)
+    return _blocker(key, f"{subject} needs {needed} {unit}; the limit is {allowed}", value, limit)
+
+
+def _blocker(key: str, text: str, value: float, limit: float) -> Blocker:
+    return Blocker(key, f"{text} ({key})", value, limit)
+
+
+def _unit(key: str) -> str:
+    return next((unit for suffix, unit in _UNITS.items() if key.endswith(suffix)), "")
+
+
+def _apart(value: float, limit: float, digits: int = 0) -> tuple[str, str]:
+    """Two numbers, with enough digits to show how they differ."""
+    while digits < 9 and value != limit and abs(value - limit) < 5 * 10**-digits:
+        digits += 1
+    return f"{value:z,.{digits}f}", f"{limit:z,.{digits}f}"

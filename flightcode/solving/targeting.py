@@ -1,0 +1,124 @@
+"""Planning a return, correcting a path, and checking that burns fly."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from flightcode import _core
+from flightcode._support.errors import InputError
+from flightcode._support.fields import shown
+from flightcode.plan.records import Burn, Plan
+from flightcode.scenario.patches import PatchConstraint, PatchPoint
+from flightcode.scenario.records import BurnRequest, Scenario
+
+from .blockers import blocker_of
+from .core_plan import burn_to_core, burns_from_core, plan_from_core, plan_to_core, with_flight
+from .given_guess import guessed_plan
+from .mission_table import table_for
+from .problem import core_patches, core_problem, core_settings
+from .propagation import core_errors
+
+
+def target(
+    scenario: Scenario,
+    *,
+    first: bool = False,
+    fallback: bool | Sequence[str] | None = None,
+    previous: Plan | None = None,
+) -> Plan:
+    """Plan the scenario's burns, from its own patch points if it has any.
+
+    `first` stops at the first plan that flies. `fallback` overrides the scenario's
+    `solver.fallback`. `previous` is an earlier plan to start from, of any epoch.
+
+    Raises InputError for a scenario that cannot be posed. One that has no solution returns a plan
+    with no burns, whose `blocker` says why.
+    """
+    solver = replace(scenario.solver, trim=False) if first else scenario.solver
+    if fallback is not None:
+        solver = replace(solver, fallback=fallback)
+    workspace = _core.Workspace()
+    with core_errors(scenario.source):
+        check_solvable(scenario)
+        posed = table_for(scenario), core_problem(scenario), core_settings(solver)
+        if previous is None and not scenario.patch_points:
+            previous = guessed_plan(scenario, posed[0])
+        if scenario.patch_points:
+            if previous is not None:
+                raise InputError("has its own patch_points, so it cannot start from another plan")
+            workspace.begin_correction(*posed, core_patches(scenario))
+        elif previous is not None and previous.flies and previous.patch_points:
+            workspace.begin_replan(*posed, plan_to_core(scenario, previous))
+        else:
+            workspace.begin(*posed)
+        workspace.finish()
+        return plan_from_core(scenario, workspace.get_plan())
+
+
+def correct(
+    scenario: Scenario,
+    patch_points: Iterable[PatchPoint],
+    constraints: Iterable[PatchConstraint] = (),
+    *,
+    first: bool = False,
+) -> Plan:
+    """Join your own patch points into one path, under the scenario's constraints and these.
+
+    The scenario may have no entry targets, and no burns. Answers as `target` does.
+    """
+    points = tuple(patch_points)
+    if not points:
+        raise InputError("patch_points is empty; it needs at least 2 points")
+    posed = replace(scenario, patch_points=points, patch_constraints=tuple(constraints))
+    return target(posed, first=first)
+
+
+def check_burns(scenario: Scenario, burns: Sequence[Burn]) -> Plan:
+    """The closing check: fly burns in one piece, and test every target and limit.
+
+    Of a burn's ignition state only the time is read. Returns a "converged" plan of the burns as
+    flown, or a "missed" one with no burns, the worst miss, and the entry values if it got there.
+    """
+    with core_errors(scenario.source):
+        scenario = _with_requests_for(scenario, burns)
+        check_solvable(scenario, needs_burns=False)
+        table, problem = table_for(scenario), core_problem(scenario)
+        given = [burn_to_core(burn, i) for i, burn in enumerate(burns)]
+        flight, miss = _core.check_burns(table, problem, given)
+    blocker = blocker_of(scenario, miss)
+    plan = Plan(
+        status="missed" if blocker else "converged",
+        name=scenario.name,
+        epoch=scenario.epoch,
+        targets=scenario.entry,
+        blocker=blocker,
+    )
+    if flight.entry[_core.EntryQuantity.RADIUS] > 0:
+        plan = with_flight(scenario, plan, flight)
+    if blocker:
+        return plan
+    flown = zip(burns_from_core(scenario, flight.burns), burns, strict=True)
+    return replace(plan, burns=tuple(replace(burn, added=asked.added) for burn, asked in flown))
+
+
+def check_solvable(scenario: Scenario, *, needs_burns: bool = True) -> None:
+    """Refuse a scenario that is fit to propagate, but asks nothing of the targeter."""
+    if scenario.patch_points:
+        return
+    if scenario.entry is None:
+        raise InputError("entry is missing; a return needs its targets, in a table headed [entry]")
+    if needs_burns and not scenario.burns:
+        raise InputError("burns is missing; a return needs at least one, each headed [[burns]]")
+
+
+def _with_requests_for(scenario: Scenario, burns: Sequence[Burn]) -> Scenario:
+    """The scenario with a request for each added impulse."""
+    asked = {request.name: request for request in scenario.burns}
+    names = [burn.name for burn in burns if not burn.added]
+    if names != list(asked):
+        raise InputError(f"asks for the burns {shown(list(asked))}; the plan has {shown(names)}")
+    requests = [BurnRequest(burn.name) if burn.added else asked[burn.name] for burn in burns]
+    for request, burn in zip(requests, burns, strict=True):
+        if burn.finite != (request.engine is not None):
+            kind = "an impulse" if burn.finite else "a finite burn"
+            raise InputError(f"asks for {burn.name} as {kind}; in the plan it is not")
+    return replace(scenario, burns=tuple(requests), patch_points=(), patch_constraints=())

@@ -1,0 +1,1 @@
+"""One flight: the truth, its faults, the loop around guidance, and the score."""

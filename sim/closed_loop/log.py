@@ -1,0 +1,154 @@
+"""A flight's record, kept as it goes, with guidance's decisions put into words."""
+
+from flightcode import _core
+from flightcode._core import MissKind, Outcome, guidance
+from flightcode._core.guidance import NOTES, Action, Command, Decision
+from flightcode._support.constants import HOUR_S
+from flightcode.solving.blockers import blocker_of
+from flightcode.solving.core_plan import concessions
+
+from .flight import Event, FlownBurn, Solve
+from .mission import Mission
+from .world import Firing, World
+
+_BEFORE_SOLVES = {
+    "engine-lost": "an engine is lost",
+    "short-burn": "the burn fell short",
+    "low-thrust": "thrust is low",
+    "stale-plan": "the stored plan is out of date",
+    "refused-navigation": "the navigation state is refused",
+}
+_AFTER_SOLVES = {
+    "kept-plan": "the last good plan stands",
+    "added-burn": "a burn is added",
+    "lowered-floor": "the plan passes under the lunar floor",
+}
+_CONCESSION_WORDS = {
+    "total-dv": "the delta-v limit",
+    "flight-time": "the flight-time limit",
+    "azimuth": "the azimuth",
+    "site": "the site",
+}
+# Guidance's problems have their own burns, so these misses cannot be named by the scenario's.
+_BURN_MISSES = {
+    MissKind.BURN_DV: "a burn is over its max_dv_m_s",
+    MissKind.BURN_TIME: "a burn cannot be flown in time",
+    MissKind.NO_BURN_WINDOW: "a burn falls in a no-burn window",
+    MissKind.THROTTLE: "a burn is outside its engine's throttle range",
+}
+
+
+def concessions_text(names: tuple[str, ...]) -> str:
+    words = [_CONCESSION_WORDS[name] for name in names]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+class Log:
+    def __init__(self, mission: Mission) -> None:
+        self._mission = mission
+        self._faults_logged = 0
+        self.events: list[Event] = []
+        self.solves: list[Solve] = []
+        self.burns: list[FlownBurn] = []
+        self.given_up = 0
+        self.failure = ""  # why there is no plan, for as long as there is none
+        start_s = mission.scenario.state.time_s
+        self._add_solves(start_s, mission.nominal_solves, "nominal")
+
+    def add(self, time_s: float, kind: str, text: str) -> None:
+        self.events.append(Event(time_s, kind, text))
+
+    def add_faults(self, world: World) -> None:
+        for time_s, fault in world.struck[self._faults_logged :]:
+            self.add(time_s, "fault", fault.text)
+        self._faults_logged = len(world.struck)
+
+    def add_decision(self, time_s: float, decision: Decision) -> None:
+        seen = [text for name, text in _BEFORE_SOLVES.items() if decision.notes & NOTES[name]]
+        if seen:
+            self.add(time_s, "guidance", "; ".join(seen))
+        self._add_solves(time_s, decision.solves, "fault" if seen or self.failure else "routine")
+        chosen = [text for name, text in _AFTER_SOLVES.items() if decision.notes & NOTES[name]]
+        if chosen:
+            self.add(time_s, "guidance", "; ".join(chosen))
+        if decision.notes & NOTES["kept-plan"]:
+            self.failure = ""
+        if decision.notes & NOTES["skipped-tcm"]:
+            name, dv_m_s = (
+                self._mission.burn_name(decision.command.id),
+                decision.command.dv_km_s * 1e3,
+            )
+            self.add(time_s, "skip", f"{name}: {dv_m_s:.3f} m/s is too small to matter")
+        if decision.action == Action.GIVE_UP:
+            self.failure = self.failure if decision.solves else "no engine is left"
+            self.add(time_s, "guidance", f"gives up: {self.failure}")
+        elif self.failure:
+            self.add(time_s, "guidance", f"tries again at {decision.wake_s / HOUR_S:.2f} h")
+
+    def add_burn(self, command: Command, firing: Firing) -> None:
+        impulse = command.engine == guidance.IMPULSE
+        burn = FlownBurn(
+            name=self._mission.burn_name(command.id),
+            engine=None if impulse else self._mission.engines[command.engine],
+            is_tcm=guidance.FIRST_TCM_ID <= command.id < guidance.FIRST_ADDED_ID,
+            ignition=firing.ignition,
+            duration_s=firing.duration_s,
+            planned_dv_m_s=command.dv_km_s * 1e3,
+            dv_m_s=firing.dv_km_s * 1e3,
+        )
+        self.burns.append(burn)
+        how = "" if impulse else f", {burn.duration_s:.1f} s on {burn.engine}"
+        made = f"{burn.dv_m_s:.2f} of {burn.planned_dv_m_s:.2f} m/s{how}"
+        text = f"{burn.name}: {made if burn.dv_m_s else 'did not light'}"
+        self.add(firing.ignition.time_s, "burn", text)
+
+    def _add_solves(self, time_s: float, solves: tuple[guidance.Solve, ...], cause: str) -> None:
+        for solve in solves:
+            self.solves.append(
+                Solve(
+                    time_s=time_s,
+                    cause=cause,
+                    status=solve.outcome.name.lower().replace("_", "-"),
+                    iterations=solve.iterations,
+                    steps=solve.steps,
+                    warm=solve.warm,
+                    adopted=solve.adopted,
+                    burn_count=solve.burn_count,
+                    total_dv_m_s=solve.total_dv_km_s * 1e3,
+                )
+            )
+            self.add(time_s, "solve", self._solve_text(solve, cause))
+        adopted = next((solve for solve in solves if solve.adopted), None)
+        if solves:
+            named = [s.blocker for s in solves if s.blocker.kind != MissKind.NO_PATH]
+            self.failure = "" if adopted else self._miss_text((named or [solves[0].blocker])[0])
+        if adopted and (lost := concessions(adopted.given_up & ~self.given_up)):
+            self.given_up |= adopted.given_up
+            cause = self._miss_text(adopted.blocker) if adopted.blocker.kind else ""
+            text = f"gives up {concessions_text(lost)}"
+            self.add(time_s, "guidance", f"{text}: {cause}" if cause else text)
+
+    def _solve_text(self, solve: guidance.Solve, cause: str) -> str:
+        start = "nominal" if cause == "nominal" else "warm" if solve.warm else "cold"
+        burns, iterations = _count(solve.burn_count, "burn"), _count(solve.iterations, "iteration")
+        if solve.outcome not in (Outcome.CONVERGED, Outcome.FALLBACK):
+            return f"{burns}, {iterations}: no plan; {self._miss_text(solve.blocker)}"
+        text = f"{start}, {burns}, {iterations}: {solve.total_dv_km_s * 1e3:,.2f} m/s to go"
+        return text if solve.adopted else f"{text} (not taken)"
+
+    def _miss_text(self, miss: _core.Miss) -> str:
+        if miss.kind in _BURN_MISSES:
+            return _BURN_MISSES[miss.kind]
+        if miss.kind == MissKind.NO_PATH:
+            return "no path was found that reaches entry within the limits"
+        # Its limits are what is left of the scenario's, less any margin.
+        if miss.kind == MissKind.PROPELLANT:
+            return f"it needs {miss.value:,.0f} kg of propellant, and can spare {miss.limit:,.0f}"
+        if miss.kind == MissKind.TOTAL_DV:
+            return f"it needs {miss.value * 1e3:,.1f} m/s, and can spare {miss.limit * 1e3:,.1f}"
+        blocker = blocker_of(self._mission.scenario, miss)
+        return blocker.message if blocker else "the solve ran out of steps"
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"

@@ -1,0 +1,121 @@
+"""The closed loop. Guidance makes every decision; this carries its orders to the world."""
+
+import math
+from collections.abc import Iterable
+
+from flightcode import Scenario, _core
+from flightcode._core.guidance import NOTES, Action, FlightComputer, HostComputer
+from flightcode._support.constants import HOUR_S
+from flightcode._support.fields import checked_integer
+from flightcode.plan.records import EntryValues
+from flightcode.scenario.dispersions import Dispersions
+from flightcode.scenario.tcms import Tcm
+from flightcode.solving.core_plan import concessions, entry_from_core
+
+from . import flight, world
+from .faults import Fault
+from .flight import Flight, entry_errors, score_entry
+from .log import Log, concessions_text
+from .mission import Mission, decide, prepare_mission
+from .world import World
+
+_MOST_DECISIONS = 5000  # a week without navigation takes about 1,000
+
+
+def fly(
+    scenario: Scenario,
+    *,
+    seed: int = 0,
+    faults: Iterable[Fault] = (),
+    dispersions: Dispersions | None = None,
+    tcms: Iterable[Tcm] | None = None,
+    computer: FlightComputer | None = None,
+) -> Flight:
+    """Fly a scenario from its state to entry. The same seed gives the same flight.
+
+    `faults` come on top of the scenario's; `dispersions` and `tcms` replace its own. `computer`
+    is where guidance runs: in this process, unless given.
+    """
+    seed = checked_integer("seed", seed, at_least=0)
+    mission = prepare_mission(
+        scenario, faults=faults, dispersions=dispersions, tcms=tcms, computer=computer
+    )
+    return fly_mission(mission, seed, computer)
+
+
+def fly_mission(mission: Mission, seed: int, computer: FlightComputer | None = None) -> Flight:
+    log = Log(mission)
+    if mission.nominal_plan is None:
+        records = {"solves": tuple(log.solves), "events": tuple(log.events)}
+        return Flight(seed=seed, outcome=flight.NO_PLAN, reason=log.failure, **records)  # type: ignore[arg-type]
+    truth, computer = World(mission, seed), computer or HostComputer()
+    delay_s = truth.faults.delay_s
+    computer.start(mission.onboard_table, mission.delayed(delay_s), mission.nominal_plan)
+    truth.coast(truth.time_s + delay_s)
+    if delay_s:
+        log.add(truth.time_s, "fault", f"guidance starts {delay_s / HOUR_S:.2f} h late")
+    for _ in range(_MOST_DECISIONS):
+        log.add_faults(truth)
+        if truth.ending:
+            return _finished(mission, seed, truth, log)
+        _fly_one_decision(mission, computer, truth, log)
+    raise RuntimeError(f"the flight is not over after {_MOST_DECISIONS} decisions")
+
+
+def _fly_one_decision(mission: Mission, computer: FlightComputer, truth: World, log: Log) -> None:
+    decision = decide(computer, truth.report())
+    log.add_decision(truth.time_s, decision)
+    command = decision.command
+    if decision.notes & NOTES["skipped-tcm"]:
+        truth.pass_burn(mission.burn_name(command.id))
+    if decision.action == Action.COAST:
+        truth.coast(decision.wake_s, wakeful=True)
+    elif decision.action != Action.FIRE:
+        truth.coast(math.inf)
+    elif firing := truth.fire(command, mission.burn_name(command.id)):
+        log.add_burn(command, firing)
+
+
+def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
+    scenario, entry, errors = mission.scenario, None, {}
+    assert scenario.entry
+    when = f"at {truth.time_s / HOUR_S:.2f} h"
+    if truth.ending == world.ENTERED:
+        entry = _entry_values(mission, truth.state)
+        errors = entry_errors(scenario.entry, entry)
+        outcome, reason = score_entry(errors, mission.rules)
+    elif truth.ending == world.LUNAR_IMPACT:
+        outcome, reason = flight.LUNAR_IMPACT, f"it met the Moon {when}"
+    elif truth.ending == world.RAN_DRY:
+        outcome, reason = flight.OUT_OF_PROPELLANT, f"it ran dry {when}, in {log.burns[-1].name}"
+    else:
+        outcome, reason = flight.NO_ENTRY, f"it had not entered {when}"
+    log.add(truth.time_s, "end", "entry" if entry else reason)
+    given_up = concessions(log.given_up)
+    if log.failure and outcome not in (flight.ON_TARGET, flight.CORRIDOR_ONLY):
+        outcome = flight.NO_PLAN if outcome == flight.NO_ENTRY else outcome
+        reason = f"{reason}; guidance had no plan: {log.failure}"
+    elif reason and given_up:
+        reason = f"{reason}; guidance gave up {concessions_text(given_up)}"
+    gauged = scenario.vehicle is not None and scenario.vehicle.propellant_kg is not None
+    lowest_km = truth.lowest_lunar_altitude_km
+    return Flight(
+        seed=seed,
+        outcome=outcome,
+        reason=reason,
+        faults=truth.faults.texts,
+        given_up=given_up,
+        entry=entry,
+        entry_error=errors,
+        propellant_left_kg=truth.propellant_kg if gauged else None,
+        lowest_lunar_altitude_km=lowest_km if lowest_km < math.inf else None,
+        burns=tuple(log.burns),
+        solves=tuple(log.solves),
+        events=tuple(sorted(log.events, key=lambda event: event.time_s)),
+        legs=tuple(truth.legs),
+    )
+
+
+def _entry_values(mission: Mission, state: _core.State) -> EntryValues:
+    relative = mission.core.problem.entry.earth_relative
+    return entry_from_core(_core.measure_entry(mission.truth_table, state, relative).value.tolist())
