@@ -1,6 +1,6 @@
 """Write the extension module's C source from the flight core's public headers.
 
-generate.py HEADER_FOLDER OUTPUT.c [GROUND_HEADER ...]
+generate.py HEADER_FOLDER OUTPUT.c [PRIVATE_HEADER ...]
 """
 
 import re
@@ -34,15 +34,15 @@ def declarations(header: str) -> str:
     return "\n".join([*macros, text])
 
 
-def main(folder: Path, output: str, ground_headers: list[Path]) -> None:
+def main(folder: Path, output: str, private_headers: list[Path]) -> None:
     headers = in_include_order(folder)
     ffi = FFI()
     for text in headers.values():
         ffi.cdef(declarations(text))
     includes = "".join(f'#include "flightcode/{name}"\n' for name in headers)
-    for path in ground_headers:
+    for path in private_headers:
         ffi.cdef(declarations(path.read_text(encoding="utf-8")))
-        includes += f'#include "{path.name}"\n'
+        includes += f'#include "{path.parent.name}/{path.name}"\n'
     ffi.set_source("flightcode._core._native", includes)
     ffi.emit_c_code(output)
     Path(output).touch()  # cffi leaves an unchanged file alone, and the build would repeat

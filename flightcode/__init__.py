@@ -14,7 +14,8 @@ from .formats.ccsds.state import MessageState, load_state
 from .formats.ccsds.writing import save_oem, save_opm
 from .formats.plan_file import load_plan, save_plan
 from .formats.scenario_file import load_scenario, parse_scenario
-from .plan.records import Blocker, Burn, EntryValues, Plan
+from .plan.parts import Blocker, Burn, EntryValues
+from .plan.records import Plan
 from .replay.trajectory import sample_plan
 from .replay.verification import Verification, verify
 from .scenario.patches import PatchConstraint, PatchPoint

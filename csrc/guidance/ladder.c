@@ -2,6 +2,7 @@
 
 #include "guidance/request.h"
 #include "guidance/schedule.h"
+#include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
 
 /* A plan is dear, and worth a second opinion, where it costs this much over the one before. */
@@ -15,7 +16,6 @@
 
 #define MOST_USEFUL_BURNS 4
 #define FULL_SEQUENCE_BURNS 3
-#define TARGETS_OF_ONE_BURN 3
 
 _Static_assert((int32_t)FC_RUNGS <= FC_MAX_SOLVES, "a decision logs a solve for each rung");
 
@@ -74,7 +74,7 @@ static bool applies(const fc_pilot *pilot)
         return (count <= most) && (count <= FC_MAX_BURNS) && (pilot->tcm == FC_NO_TCM);
     }
     if (pilot->rung == FC_ROUTINE) {
-        return (pilot->basis.count > 0) || (fc_exact_targets(pilot) <= TARGETS_OF_ONE_BURN);
+        return (pilot->basis.count > 0) || (fc_exact_targets(pilot) <= FC_AXES_OF_A_BURN);
     }
     if (pilot->rung == FC_WIDENED) {
         return count == 1;

@@ -1,10 +1,10 @@
 #include "guidance/navigation.h"
 
 #include "flightcode/propagate.h"
+#include "guidance/tcm_rules.h"
 
 #define FARTHEST_KM 2e6
 #define FASTEST_KM_S 30.0
-#define SAFE_SHARE_OF_CORRIDOR 0.2
 
 static fc_propagation coasting(const fc_pilot *pilot)
 {
@@ -94,7 +94,7 @@ bool fc_coast_is_safe(const fc_pilot *pilot)
     const fc_range target = entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE];
     const double angle = values.value[FC_ENTRY_FLIGHT_PATH_ANGLE];
     return fc_abs(angle - fc_clamp(angle, target.low, target.high)) <
-           (SAFE_SHARE_OF_CORRIDOR * pilot->mission.rules.corridor_rad);
+           (FC_SAFE_SHARE_OF_CORRIDOR * pilot->mission.rules.corridor_rad);
 }
 
 static bool is_sound(const fc_table *table, const fc_state *state)

@@ -1,10 +1,10 @@
 #include "guidance/request.h"
 
+#include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
 
-#define SITE_SHARE 0.2 /* of the site's tolerance, that a widened target takes */
 #define EARTH_SPIN_RAD_S 7.292115e-5
-#define SPEED_SLACK_KM_S 1e-3
+#define SPEED_SLACK_KM_S (FC_WIDENED_SHARE * FC_SPEED_TOLERANCE_KM_S)
 
 #define LOW_ALTITUDE_KM 2000.0
 #define ROUND_ECCENTRICITY 0.3
@@ -174,7 +174,7 @@ fc_problem fc_rung_problem(const fc_pilot *pilot)
         keep_margins(pilot, &problem);
     }
     if ((pilot->rung == FC_WIDENED) || (pilot->rung >= FC_BARE_SAME_BURNS)) {
-        widen(&problem.entry, SITE_SHARE * pilot->mission.rules.site_rad);
+        widen(&problem.entry, FC_WIDENED_SHARE * pilot->mission.rules.site_rad);
     }
     return problem;
 }

@@ -1,5 +1,6 @@
 #include "guidance/schedule.h"
 
+#include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
 
 const fc_burn *fc_planned_burn(const fc_pilot *pilot, int32_t id)
@@ -74,7 +75,7 @@ static double first_free_s(const fc_pilot *pilot, double time_s)
         for (int32_t i = 0; i < limits->window_count; i++) {
             const fc_window *window = &limits->no_burn_windows[i];
             if ((free_s > (window->start_s - rules->lead_s)) && (free_s <= window->end_s)) {
-                free_s = window->end_s + 1.0;
+                free_s = window->end_s + FC_TCM_AFTER_WINDOW_S;
             }
         }
     }
@@ -84,8 +85,8 @@ static double first_free_s(const fc_pilot *pilot, double time_s)
 int32_t fc_next_tcm(const fc_pilot *pilot, int32_t except, double *time_s)
 {
     const fc_mission *mission = &pilot->mission;
-    /* Closer to a burn than this, a TCM has nothing to add to that burn's own replan. */
-    const double clear_s = (3.0 * mission->rules.lead_s) + mission->problem.limits.burn_spacing_s;
+    const double clear_s =
+        (FC_TCM_CLEAR_LEADS * mission->rules.lead_s) + mission->problem.limits.burn_spacing_s;
     double soonest_s = fc_min(fc_next_ignition_s(pilot) - clear_s,
                               pilot->plan.flight.end.time_s - mission->rules.lead_s);
     int32_t next = FC_NO_TCM;

@@ -1,14 +1,16 @@
 """What the self-checking parts of a scenario share."""
 
 import math
-from typing import Any, NoReturn, Unpack
+from dataclasses import MISSING, fields
+from typing import Any, NoReturn, TypeVar, Unpack
 
 from flightcode._core import Body, Range, State
 
 from .constants import EARTH_FLATTENING, EARTH_RADIUS_KM, MOON_RADIUS_KM
-from .errors import InputError
-from .fields import Bounds, checked_choice, checked_number, checked_numbers, shown
+from .errors import InputError, blaming
+from .fields import Bounds, Fields, checked_choice, checked_number, checked_numbers, shown
 
+T = TypeVar("T")
 Target = float | Range
 
 # Past these, a value is not about the Earth-Moon system, and most likely is in metres.
@@ -88,3 +90,27 @@ class Checked:
         if not isinstance(value, str) or not value.strip():
             refuse(name, value, "it must be some text, in quotes")
         self._keep(name, value.strip())
+
+
+def read_record(cls: type[T], table: Fields, **given: Any) -> T:
+    """A self-checking dataclass, from a table whose keys are its members but for those given.
+
+    The class's errors must start with the member's name.
+    """
+    members = [m for m in fields(cls) if m.name not in given]  # type: ignore[arg-type]
+    table.allow(*(member.name for member in members))
+    values = {
+        member.name: table.raw(member.name)
+        for member in members
+        if member.name in table or (member.default is MISSING and member.default_factory is MISSING)
+    }
+    return built_record(cls, table, **values, **given)
+
+
+def built_record(cls: type[T], table: Fields, **values: Any) -> T:
+    """The dataclass of these values, whose errors name the table."""
+    with blaming(table.source):
+        try:
+            return cls(**values)
+        except InputError as error:
+            raise InputError(f"{table.path}.{error}") from None

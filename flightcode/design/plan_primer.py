@@ -10,12 +10,14 @@ from flightcode import _core
 from flightcode._core import Array, EntryQuantity, State
 from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM
 from flightcode._support.errors import InputError, blaming
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.replay.trajectory import legs_of
 from flightcode.replay.verification import burns_ahead
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.records import Scenario
 from flightcode.solving.mission_table import table_for
-from flightcode.solving.problem import ENTRY_KEYS, WRAPPING_KEYS, core_entry
+from flightcode.solving.problem import core_entry
 from flightcode.solving.propagation import TIGHTEST, core_errors
 from flightcode.solving.targeting import check_burns
 
@@ -34,8 +36,6 @@ _WITH_PARTIALS = replace(TIGHTEST, partials=True)
 
 # A plan this near to a limit is taken to be on it: planners keep small margins.
 _NEAR_FLOOR_KM, _NEAR_TIME_S, _NEAR_DV_M_S = 0.5, 2.0, 0.05
-_NEAR_TARGET = {EntryQuantity.TIME: 60.0, EntryQuantity.SPEED: 5e-5}
-_NEAR_ANGLE = math.radians(0.005)
 
 
 def primer_vector(scenario: Scenario, plan: Plan) -> Primer:
@@ -154,9 +154,9 @@ def _entry_targets(
     for quantity, limits in ranges:
         for sign, limit in zip((1.0, -1.0), limits, strict=True):
             off = found.value[quantity] - limit
-            if ENTRY_KEYS[quantity] in WRAPPING_KEYS:
+            if QUANTITIES[quantity].wraps:
                 off = math.remainder(off, math.tau)
-            if quantity != level and abs(off) < _NEAR_TARGET.get(quantity, _NEAR_ANGLE):
+            if quantity != level and abs(off) < QUANTITIES[quantity].binds_within:
                 yield Binding(node, sign * gradients[quantity], limits[0] < limits[1])
                 if limits[0] == limits[1]:
                     break

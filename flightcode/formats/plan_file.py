@@ -6,16 +6,18 @@ from typing import Any
 
 from flightcode import _core
 from flightcode._core import ZERO, Effort, Iteration, State
-from flightcode._support.checked import checked_state
+from flightcode._support.checked import checked_state, read_record
 from flightcode._support.errors import InputError, blaming
 from flightcode._support.fields import Fields, checked_choice, read_json
 from flightcode._support.files import PathLike, write_whole
-from flightcode.plan.records import Blocker, Burn, EntryValues, Plan
+from flightcode.plan.parts import Blocker, Burn, EntryValues
+from flightcode.plan.records import Plan
+from flightcode.scenario.concessions import CONCESSIONS
 from flightcode.scenario.patches import PatchPoint, check_patches
-from flightcode.scenario.records import CONCESSIONS, Entry
+from flightcode.scenario.records import Entry
 from flightcode.sky.epoch import Epoch
 
-from .scenario_file import read_center, read_patch_point, read_record
+from .scenario_file import read_center, read_patch_point
 
 FORMAT = 1
 

@@ -1,15 +1,15 @@
 """Reading a scenario from TOML. docs/scenarios.md lists the keys."""
 
 import math
-from dataclasses import MISSING, fields, replace
-from typing import Any, TypeVar
+from dataclasses import replace
 
 from flightcode._core import ZERO, Body, State
-from flightcode._support.checked import checked_center
+from flightcode._support.checked import built_record, checked_center, read_record
 from flightcode._support.constants import MU_KM3_S2
 from flightcode._support.errors import InputError, blaming, notify
 from flightcode._support.fields import Fields, parse_toml
 from flightcode._support.files import PathLike
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import PatchConstraint, PatchPoint
 from flightcode.scenario.records import (
     BurnRequest,
@@ -25,8 +25,6 @@ from flightcode.sky.elements import state_from_elements
 from flightcode.sky.epoch import Epoch
 
 from .scenario_sources import force_files, read_tables, with_state_from_file
-
-T = TypeVar("T")
 
 FORMAT = 1
 
@@ -101,9 +99,10 @@ def read_scenario(top: Fields) -> Scenario:
 
 def _notice_reversed_ranges(scenario: Scenario) -> None:
     """A range of angles wraps, so one written backward is valid, and nearly the whole circle."""
-    for key, way in (("longitude_deg", "eastward"), ("azimuth_deg", "clockwise")):
+    for quantity in QUANTITIES:
+        key, way = quantity.key, quantity.wraps
         target = getattr(scenario.entry, key, None)
-        if isinstance(target, tuple) and 0 < target[0] - target[1] < 180:
+        if way and isinstance(target, tuple) and 0 < target[0] - target[1] < 180:
             low, high = target
             notify(
                 f"{scenario.source}: entry.{key} runs {way} from {low:g} to {high:g}, so it is "
@@ -114,29 +113,6 @@ def _notice_reversed_ranges(scenario: Scenario) -> None:
 def read_forces(top: Fields) -> Forces:
     table = top.table("forces", required=False)
     return read_record(Forces, Fields({**table.values, **force_files(table)}, top.source, "forces"))
-
-
-def read_record(cls: type[T], table: Fields, **given: Any) -> T:
-    """A self-checking dataclass, from a table whose keys are its members but for those given.
-
-    The class's errors must start with the member's name.
-    """
-    members = [m for m in fields(cls) if m.name not in given]  # type: ignore[arg-type]
-    table.allow(*(member.name for member in members))
-    values = {
-        member.name: table.raw(member.name)
-        for member in members
-        if member.name in table or (member.default is MISSING and member.default_factory is MISSING)
-    }
-    return _built(cls, table, **values, **given)
-
-
-def _built(cls: type[T], table: Fields, **values: Any) -> T:
-    with blaming(table.source):
-        try:
-            return cls(**values)
-        except InputError as error:
-            raise InputError(f"{table.path}.{error}") from None
 
 
 def read_center(table: Fields) -> Body:
@@ -153,7 +129,7 @@ def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint
         velocity = table.vector("velocity_km_s") if "velocity_km_s" in table else ZERO
         state = State(time_s, read_center(table), table.vector("position_km"), velocity)
     burn, free_time = table.text("burn", None), table.boolean("free_time", False)
-    return _built(PatchPoint, table, state=state, burn=burn, free_time=free_time)
+    return built_record(PatchPoint, table, state=state, burn=burn, free_time=free_time)
 
 
 def read_state(table: Fields) -> State:

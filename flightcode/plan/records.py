@@ -1,71 +1,16 @@
 """A plan: the burns to fly, or the reason that there are none."""
 
-import math
 from dataclasses import dataclass, field
 
-from flightcode._core import ZERO, Effort, State, Vector
+from flightcode._core import Effort, State
+from flightcode._support.constants import HOUR_S
+from flightcode._support.text import printable
 from flightcode.scenario.patches import PatchPoint
 from flightcode.scenario.records import Entry
 from flightcode.sky.epoch import Epoch
 
-from .text import plan_text
-
-
-@dataclass(frozen=True, kw_only=True)
-class Burn:
-    """An impulse, or where it has a direction a finite burn.
-
-    Thrust points along `direction + direction_rate_1_s * (t - time_s)`, normalised. A finite
-    burn's `delta_v_m_s` is the rocket equation's size along the mid-burn direction.
-    """
-
-    name: str
-    ignition: State
-    delta_v_m_s: Vector = ZERO
-    engine: str | None = None
-    duration_s: float = 0.0
-    direction: Vector | None = None
-    direction_rate_1_s: Vector = ZERO
-    throttle: float = 1.0
-    propellant_kg: float = 0.0
-    added: bool = False  # an impulse that the scenario did not ask for
-
-    @property
-    def time_s(self) -> float:
-        return self.ignition.time_s
-
-    @property
-    def finite(self) -> bool:
-        return self.direction is not None
-
-    @property
-    def dv_m_s(self) -> float:
-        return math.hypot(*self.delta_v_m_s)
-
-
-@dataclass(frozen=True, kw_only=True)
-class EntryValues:
-    """Every entry quantity as flown, in the frame and for the velocity that the targets name."""
-
-    geodetic_altitude_km: float
-    radius_km: float
-    flight_path_angle_deg: float
-    longitude_deg: float
-    geodetic_latitude_deg: float
-    geocentric_latitude_deg: float
-    azimuth_deg: float
-    speed_km_s: float
-    time_s: float
-
-
-@dataclass(frozen=True)
-class Blocker:
-    """A constraint that does not hold, by its scenario key, with values in that key's unit."""
-
-    constraint: str
-    message: str
-    value: float | None = None
-    limit: float | None = None
+from .parts import Blocker, Burn, EntryValues
+from .text import burn_table, effort_line, entry_table, utc
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,4 +52,35 @@ class Plan:
         return self.effort.level_two_iterations
 
     def __str__(self) -> str:
-        return plan_text(self)
+        heading = [printable(self.name)] if self.name else []
+        totals = self.total_dv_m_s, self.propellant_kg
+        parts = (
+            "\n".join([*heading, printable(verdict(self))]),
+            burn_table(self.burns, self.epoch, *totals) if self.burns else "",
+            entry_table(self.entry, self.targets) if self.entry else "",
+            "\n".join(_closing_lines(self)),
+        )
+        return "\n\n".join(part for part in parts if part)
+
+
+def verdict(plan: Plan) -> str:
+    """The outcome in one line."""
+    cause = f": {plan.blocker.message}" if plan.blocker else ""
+    if plan.converged:
+        return f"converged: {plan.total_dv_m_s:,.2f} m/s"
+    if plan.flies:
+        return f"fallback: {plan.total_dv_m_s:,.2f} m/s; gave up {', '.join(plan.given_up)}{cause}"
+    return f"no plan ({plan.status}){cause}"
+
+
+def _closing_lines(plan: Plan) -> list[str]:
+    lines = []
+    if plan.end_time_s is not None:
+        event = "entry" if plan.entry or not plan.end else "ends"
+        date = f"{utc(plan.epoch, plan.end_time_s)} UTC, " if plan.epoch else ""
+        lines.append(f"{event} at {date}{plan.end_time_s / HOUR_S:.2f} h after the epoch")
+    if plan.lowest_lunar_altitude_km is not None:
+        lines.append(f"lowest over the Moon: {plan.lowest_lunar_altitude_km:,.1f} km")
+    if plan.effort.steps:
+        lines.append(effort_line(plan.effort, plan.flies))
+    return lines

@@ -11,7 +11,8 @@ from flightcode._support.checked import checked_center
 from flightcode._support.constants import DAY_S, G0_M_S2, HOUR_S, MU_KM3_S2
 from flightcode._support.errors import InputError
 from flightcode._support.fields import checked_number
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.scenario.records import Scenario
 from flightcode.sky.epoch import Epoch
 from flightcode.solving.mission_table import table_for

@@ -11,7 +11,8 @@ from flightcode._core import Array, Body, State
 from flightcode._support.checked import checked_center
 from flightcode._support.errors import InputError
 from flightcode._support.vectors import moved
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.scenario.records import Scenario
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.propagation import TIGHTEST, core_errors

@@ -10,19 +10,15 @@ from flightcode._support.checked import Target, as_range
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError, NoSolutionError, blaming, notify
 from flightcode._support.fields import checked_number, shown
-from flightcode.plan.records import Burn, Plan
-from flightcode.scenario.records import Scenario
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
+from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, QUANTITIES
+from flightcode.scenario.records import Scenario, targets_of
 from flightcode.solving.mission_table import table_for
-from flightcode.solving.problem import ENTRY_KEYS, WRAPPING_KEYS
 from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_burns
 
 from .trajectory import legs_of
-
-_SITE_KEYS = (
-    *("longitude_deg", "geodetic_latitude_deg", "geocentric_latitude_deg"),
-    *("time_s", "speed_km_s"),
-)
 
 
 @dataclass(frozen=True)
@@ -111,16 +107,17 @@ def _widened(scenario: Scenario, by_deg: float) -> Scenario:
     if not (scenario.entry and by_deg):
         return scenario
     changes: dict[str, Target | None] = {}
-    for key in ENTRY_KEYS.values():
-        if key.endswith("_deg") and (target := getattr(scenario.entry, key)) is not None:
-            low, high = as_range(target)
-            if key not in WRAPPING_KEYS:
-                top = -1e-9 if key == "flight_path_angle_deg" else 90.0
-                changes[key] = max(low - by_deg, -90 + 1e-9), min(high + by_deg, top)
-            elif (high - low) % 360 + 2 * by_deg < 360:
-                changes[key] = (low - by_deg) % 360, (high + by_deg) % 360
-            else:
-                changes[key] = None
+    for quantity, target in targets_of(scenario.entry).items():
+        if not quantity.is_angle:
+            continue
+        low, high = as_range(target)
+        if not quantity.wraps:
+            top = -1e-9 if quantity is FLIGHT_PATH_ANGLE else 90.0
+            changes[quantity.key] = max(low - by_deg, -90 + 1e-9), min(high + by_deg, top)
+        elif quantity.width(target) + 2 * by_deg < 360:
+            changes[quantity.key] = (low - by_deg) % 360, (high + by_deg) % 360
+        else:
+            changes[quantity.key] = None
     return replace(scenario, entry=replace(scenario.entry, **changes))  # type: ignore[arg-type]
 
 
@@ -132,17 +129,16 @@ def _conceded(scenario: Scenario, given_up: tuple[str, ...]) -> Scenario:
     if "flight-time" in given_up and limits.flight_time_h is not None:
         hours = limits.flight_time_h + scenario.solver.extra_flight_time_h
         limits = replace(limits, flight_time_h=hours)
-    keys = ("azimuth_deg",) * ("azimuth" in given_up) + _SITE_KEYS * ("site" in given_up)
+    keys = [quantity.key for quantity in QUANTITIES if quantity.concession in given_up]
     entry = entry and replace(entry, **dict.fromkeys(keys))  # type: ignore[arg-type]
     return replace(scenario, limits=limits, entry=entry)
 
 
 def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     checks = []
-    for key in ENTRY_KEYS.values():
-        if (target := getattr(scenario.entry, key, None)) is not None:
-            value = getattr(flown.entry, key)
-            checks.append(_check(f"entry.{key}", value, *as_range(target), key in WRAPPING_KEYS))
+    for quantity, target in targets_of(scenario.entry).items():
+        key, value = f"entry.{quantity.key}", getattr(flown.entry, quantity.key)
+        checks.append(_check(key, value, *as_range(target), wraps=bool(quantity.wraps)))
     limits, vehicle = scenario.limits, scenario.vehicle
     sizes_m_s = {burn.name: burn.dv_m_s for burn in flown.burns or burns}
     ceilings = [

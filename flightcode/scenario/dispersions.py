@@ -6,10 +6,9 @@ from typing import Self
 import numpy as np
 
 from flightcode._core import Array, State
-from flightcode._support.checked import Checked
+from flightcode._support.checked import Checked, read_record
 from flightcode._support.errors import InputError
 from flightcode._support.fields import checked_choice
-from flightcode.formats.scenario_file import read_record
 
 from .covariance import Matrix, checked_covariance, split_covariance
 from .records import Scenario

@@ -9,12 +9,11 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Any
 
 from flightcode import _core
 from flightcode._core import Range, State
 from flightcode._support.checked import (
-    FASTEST_KM_S,
     Checked,
     Target,
     as_range,
@@ -22,10 +21,9 @@ from flightcode._support.checked import (
     checked_target,
     refuse,
 )
-from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S
+from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError
 from flightcode._support.fields import (
-    Bounds,
     Fields,
     checked_choice,
     checked_integer,
@@ -36,21 +34,12 @@ from flightcode._support.fields import (
 from flightcode.sky.epoch import Epoch
 from flightcode.sky.gravity import MAX_DEGREE
 
+from .concessions import CONCESSIONS, USUAL_FALLBACK
 from .covariance import Matrix, checked_covariance
+from .entry_quantities import FLIGHT_PATH_ANGLE, HIGHEST_ENTRY_KM, QUANTITIES, Quantity, Role
 from .patches import PatchConstraint, PatchPoint, check_patches
 
-# In the order in which a solve gives them up.
-CONCESSIONS = {
-    "total-dv": _core.GIVE_UP_TOTAL_DV,
-    "flight-time": _core.GIVE_UP_FLIGHT_TIME,
-    "azimuth": _core.GIVE_UP_AZIMUTH,
-    "site": _core.GIVE_UP_SITE,
-}
-USUAL_FALLBACK = ("azimuth", "site")
-
 FORCE_FILE_KEYS = ("ephemeris_file", "earth_gravity_file", "moon_gravity_file")
-
-_HIGHEST_ENTRY_KM = 50000.0
 
 
 @dataclass(frozen=True)
@@ -120,31 +109,31 @@ class Entry(Checked):
     def __post_init__(self) -> None:
         if self.geodetic_altitude_km is None and self.radius_km is None:
             raise InputError("geodetic_altitude_km is missing; give it, or radius_km")
-        for one, other in (
-            ("radius_km", "geodetic_altitude_km"),
-            ("geocentric_latitude_deg", "geodetic_latitude_deg"),
-        ):
-            if getattr(self, one) is not None and getattr(self, other) is not None:
-                refuse(one, getattr(self, one), f"give it or {other}, not both")
-        self._optional("geodetic_altitude_km", at_least=1, at_most=_HIGHEST_ENTRY_KM)
-        self._optional("radius_km", at_least=EARTH_RADIUS_KM + 1, at_most=_HIGHEST_ENTRY_KM)
-        angle = checked_target("flight_path_angle_deg", self.flight_path_angle_deg, above=-90)
-        if max(as_range(angle)) >= 0:
-            refuse("flight_path_angle_deg", angle, "a descent is negative")
-        self._keep("flight_path_angle_deg", angle)
-        self._target("longitude_deg", wraps=True, at_least=-360, at_most=360)
-        self._target("azimuth_deg", wraps=True, at_least=-360, at_most=360)
-        self._target("geodetic_latitude_deg", at_least=-90, at_most=90)
-        self._target("geocentric_latitude_deg", at_least=-90, at_most=90)
-        self._target("speed_km_s", above=0, at_most=FASTEST_KM_S)
-        self._target("time_s")
+        for quantity in QUANTITIES:
+            if getattr(self, quantity.key) is not None or quantity is FLIGHT_PATH_ANGLE:
+                self._check_target(quantity)
+        if max(as_range(self.flight_path_angle_deg)) >= 0:
+            refuse("flight_path_angle_deg", self.flight_path_angle_deg, "a descent is negative")
         velocities, frames = ("inertial", "earth-relative"), ("itrf", "j2000-equator")
         self._keep("velocity", checked_choice("velocity", self.velocity, velocities))
         self._keep("frame", checked_choice("frame", self.frame, frames))
 
-    def _target(self, name: str, *, wraps: bool = False, **bounds: Unpack[Bounds]) -> None:
-        if getattr(self, name) is not None:
-            self._keep(name, checked_target(name, getattr(self, name), wraps=wraps, **bounds))
+    def _check_target(self, quantity: Quantity) -> None:
+        key, other = quantity.key, quantity.instead_of
+        target = getattr(self, key)
+        if other and getattr(self, other) is not None:
+            refuse(key, target, f"give it or {other}, not both")
+        if quantity.role is Role.INTERFACE:
+            self._number(key, **quantity.allowed)
+        else:
+            wraps = bool(quantity.wraps)
+            self._keep(key, checked_target(key, target, wraps=wraps, **quantity.allowed))
+
+
+def targets_of(entry: Entry | None) -> dict[Quantity, Target]:
+    """The targets that are given, in the core's order."""
+    targets = {quantity: getattr(entry, quantity.key, None) for quantity in QUANTITIES}
+    return {quantity: target for quantity, target in targets.items() if target is not None}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -159,7 +148,7 @@ class Limits(Checked):
     def __post_init__(self) -> None:
         self._optional("total_dv_m_s", above=0)
         self._optional("flight_time_h", above=0, at_most=1e6)
-        self._number("lunar_altitude_km", at_least=0, at_most=_HIGHEST_ENTRY_KM)
+        self._number("lunar_altitude_km", at_least=0, at_most=HIGHEST_ENTRY_KM)
         self._number("burn_spacing_s", at_least=0)
         self._optional("earliest_ignition_s")
         name, given = "no_burn_windows_s", self.no_burn_windows_s

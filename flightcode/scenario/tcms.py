@@ -5,10 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from flightcode._core.guidance import MAX_TCMS
-from flightcode._support.checked import Checked
+from flightcode._support.checked import Checked, read_record
 from flightcode._support.errors import InputError, blaming
 from flightcode._support.fields import checked_choice, shown
-from flightcode.formats.scenario_file import read_record
 
 from .records import Scenario
 

@@ -3,11 +3,10 @@
 from flightcode import _core
 from flightcode._core import MissKind
 from flightcode._support.constants import HOUR_S
-from flightcode.plan.records import Blocker
+from flightcode.plan.parts import Blocker
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import CONSTRAINT_KINDS
 from flightcode.scenario.records import Scenario
-
-from .problem import ENTRY_KEYS, in_scenario_units
 
 _UNITS = {"_km_s": "km/s", "_m_s": "m/s", "_km": "km", "_deg": "deg", "_s": "s"}
 
@@ -43,14 +42,14 @@ def _path_blocker(scenario: Scenario) -> Blocker:
     """The core has no path to measure a miss on, so the causes are only the likely ones."""
     entry = scenario.entry
     is_timed = scenario.limits.flight_time_h is not None or (entry and entry.time_s is not None)
-    suspects = {
+    likely = {
         "poor patch points": scenario.patch_points,
         "too short a flight time": is_timed,
         "too weak an engine": any(burn.engine for burn in scenario.burns),
         "a burn set at a poor time": any(burn.time_s is not None for burn in scenario.burns),
         "too few burns for the targets": True,
     }
-    causes = ", ".join(cause for cause, applies in suspects.items() if applies)
+    causes = ", ".join(cause for cause, applies in likely.items() if applies)
     goal = "entry" if entry else "the last patch point"
     text = f"no path was found that reaches {goal} within the limits"
     return Blocker("path", f"{text} (usual causes: {causes})")
@@ -71,11 +70,11 @@ def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
 
 
 def _entry_blocker(miss: _core.Miss) -> Blocker:
-    key = ENTRY_KEYS[_core.EntryQuantity(miss.index)]
-    value, limit = in_scenario_units(key, miss.value), in_scenario_units(key, miss.limit)
+    quantity = QUANTITIES[miss.index]
+    value, limit = quantity.from_core(miss.value), quantity.from_core(miss.limit)
     reached, wanted = _apart(value, limit, digits=2)
-    text = f"the path reaches {reached} {_unit(key)}; the target is {wanted}"
-    return _blocker(f"entry.{key}", text, value, limit)
+    text = f"the path reaches {reached} {quantity.unit}; the target is {wanted}"
+    return _blocker(f"entry.{quantity.key}", text, value, limit)
 
 
 def _patch_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:

@@ -1,17 +1,19 @@
 """Plans to and from the core's records."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from flightcode import _core
 from flightcode._core import Outcome, State, Vector
-from flightcode.plan.records import Burn, EntryValues, Plan
+from flightcode.plan.parts import Burn, EntryValues
+from flightcode.plan.records import Plan
+from flightcode.scenario.concessions import CONCESSIONS, concessions
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import PatchPoint
-from flightcode.scenario.records import CONCESSIONS, Scenario
+from flightcode.scenario.records import Scenario
 
 from .blockers import blocker_of
-from .problem import ENTRY_KEYS, core_patch_point, in_scenario_units
+from .problem import core_patch_point
 
 _STATUSES = {
     Outcome.NO_PLAN_YET: "out-of-work",
@@ -60,12 +62,7 @@ def with_flight(scenario: Scenario, plan: Plan, flight: _core.Flight) -> Plan:
 
 
 def entry_from_core(values: Sequence[float]) -> EntryValues:
-    return EntryValues(**{key: in_scenario_units(key, values[i]) for i, key in ENTRY_KEYS.items()})
-
-
-def concessions(flags: int) -> tuple[str, ...]:
-    """The names of what the core gave up."""
-    return tuple(name for name, flag in CONCESSIONS.items() if flags & flag)
+    return EntryValues(**{q.key: q.from_core(values[q.index]) for q in QUANTITIES})
 
 
 def burns_from_core(scenario: Scenario, burns: Sequence[_core.Burn]) -> tuple[Burn, ...]:
@@ -115,7 +112,7 @@ def plan_to_core(scenario: Scenario, plan: Plan) -> _core.Plan:
         for i, burn in enumerate(plan.burns)
     )
     points = [core_patch_point(point, names) for point in plan.patch_points]
-    entry = dict.fromkeys(ENTRY_KEYS.values(), 0.0)
+    entry: dict[str, float] = {}
     if plan.entry:
         entry = {**vars(plan.entry), "time_s": plan.entry.time_s + shift_s}
     flight = _core.Flight(
@@ -124,10 +121,7 @@ def plan_to_core(scenario: Scenario, plan: Plan) -> _core.Plan:
         propellant_kg=plan.propellant_kg,
         lowest_lunar_altitude_km=plan.lowest_lunar_altitude_km,
         end=_later(plan.end or points[-1].state, shift_s),
-        entry=tuple(
-            math.radians(entry[key]) if key.endswith("_deg") else entry[key]
-            for key in ENTRY_KEYS.values()
-        ),
+        entry=tuple(q.to_core(entry.get(q.key, 0.0)) for q in QUANTITIES),
     )
     return _core.Plan(
         outcome=Outcome.CONVERGED if plan.converged else Outcome.FALLBACK,

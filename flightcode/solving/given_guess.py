@@ -6,7 +6,8 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import State
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.scenario.patches import PatchPoint
 from flightcode.scenario.records import Scenario
 

@@ -1,29 +1,15 @@
 """A scenario in the core's terms: km, s and radians, and burns known by their place."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 from flightcode import _core
-from flightcode._core import EntryQuantity, Range
 from flightcode._support.checked import as_range
 from flightcode._support.constants import HOUR_S
+from flightcode.scenario.concessions import CONCESSIONS
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import CONSTRAINT_KINDS, PatchConstraint, PatchPoint
-from flightcode.scenario.records import CONCESSIONS, BurnRequest, Entry, Scenario, Solver
-
-ENTRY_KEYS = {
-    EntryQuantity.ALTITUDE: "geodetic_altitude_km",
-    EntryQuantity.RADIUS: "radius_km",
-    EntryQuantity.FLIGHT_PATH_ANGLE: "flight_path_angle_deg",
-    EntryQuantity.LONGITUDE: "longitude_deg",
-    EntryQuantity.GEODETIC_LATITUDE: "geodetic_latitude_deg",
-    EntryQuantity.GEOCENTRIC_LATITUDE: "geocentric_latitude_deg",
-    EntryQuantity.AZIMUTH: "azimuth_deg",
-    EntryQuantity.SPEED: "speed_km_s",
-    EntryQuantity.TIME: "time_s",
-}
-WRAPPING = (EntryQuantity.LONGITUDE, EntryQuantity.AZIMUTH)
-WRAPPING_KEYS = tuple(ENTRY_KEYS[quantity] for quantity in WRAPPING)
+from flightcode.scenario.records import BurnRequest, Entry, Scenario, Solver, targets_of
 
 
 def core_problem(scenario: Scenario) -> _core.Problem:
@@ -49,7 +35,8 @@ def core_problem(scenario: Scenario) -> _core.Problem:
 def core_entry(entry: Entry | None) -> _core.Entry:
     if entry is None:
         return _core.Entry()
-    targets = tuple(_core_target(entry, key) for key in ENTRY_KEYS.values())
+    given = targets_of(entry)
+    targets = tuple(q.core_range(given[q]) if q in given else None for q in QUANTITIES)
     return _core.Entry(targets, entry.velocity == "earth-relative")
 
 
@@ -79,11 +66,6 @@ def core_patch_point(point: PatchPoint, burn_names: Sequence[str]) -> _core.Patc
     return _core.PatchPoint(point.state, place, point.free_time)
 
 
-def in_scenario_units(key: str, value: float) -> float:
-    """One of the core's entry values, as the key of that name gives it."""
-    return math.degrees(value) if key.endswith("_deg") else value
-
-
 def _core_burn(scenario: Scenario, place: int, burn: BurnRequest) -> _core.BurnRequest:
     request = _core.BurnRequest(
         place, time_s=burn.time_s, max_dv_km_s=_scaled(burn.max_dv_m_s, 1e-3)
@@ -105,17 +87,6 @@ def _core_constraint(constraint: PatchConstraint) -> _core.PatchConstraint:
     low, high = as_range(getattr(constraint, key))
     scale = 1e-3 if key == "dv_m_s" else 1.0
     return replace(bare, range=(low * scale, high * scale))
-
-
-def _core_target(entry: Entry, key: str) -> Range | None:
-    if getattr(entry, key) is None:
-        return None
-    low, high = as_range(getattr(entry, key))
-    if key in WRAPPING_KEYS:
-        width = (high - low) % 360
-        low = math.remainder(low, 360)
-        high = low + width
-    return (math.radians(low), math.radians(high)) if key.endswith("_deg") else (low, high)
 
 
 def _scaled(value: float | None, factor: float) -> float | None:

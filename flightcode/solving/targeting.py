@@ -6,7 +6,8 @@ from dataclasses import replace
 from flightcode import _core
 from flightcode._support.errors import InputError
 from flightcode._support.fields import shown
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.scenario.patches import PatchConstraint, PatchPoint
 from flightcode.scenario.records import BurnRequest, Scenario
 

@@ -2,7 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..closed_loop.flight import CRASHED, FLIGHT_PATH_ANGLE, SITE_KEYS, Flight
+from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, SITE_KEYS
+
+from ..closed_loop.flight import CRASHED, Flight
 from ..closed_loop.loop import fly_mission
 from ..closed_loop.mission import Mission
 
@@ -74,7 +76,7 @@ def run_of(flight: Flight) -> Run:
         geodetic_latitude_deg=entry.geodetic_latitude_deg if entry else None,
         azimuth_deg=entry.azimuth_deg if entry else None,
         speed_km_s=entry.speed_km_s if entry else None,
-        flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE),
+        flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE.key),
         site_error_deg=max((abs(errors[key]) for key in SITE_KEYS if key in errors), default=None),
         burns=len(flight.burns),
         routine_iterations=tuple(s.iterations for s, r in zip(solves, routine, strict=True) if r),

@@ -8,9 +8,9 @@ import numpy as np
 
 from flightcode._support.constants import HOUR_S
 from flightcode._support.text import format_table, printable
+from flightcode.scenario.concessions import concessions_text
 
 from ..closed_loop.flight import ON_TARGET
-from ..closed_loop.log import concessions_text
 from .statistics import Rate, median_of_counts
 from .summary import Campaign
 

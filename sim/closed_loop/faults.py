@@ -6,11 +6,17 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from flightcode import Scenario
-from flightcode._support.checked import Checked, Target, as_range, checked_target, refuse
+from flightcode._support.checked import (
+    Checked,
+    Target,
+    as_range,
+    checked_target,
+    read_record,
+    refuse,
+)
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError, blaming
 from flightcode._support.fields import checked_choice
-from flightcode.formats.scenario_file import read_record
 
 ENGINE_FAILURE, LOW_THRUST, MISSED_BURN = "engine-failure", "low-thrust", "missed-burn"
 DELAY, BAD_NAVIGATION = "delay", "bad-navigation"

@@ -1,16 +1,15 @@
-"""A flight in closed loop: what happened, and how it is scored."""
+"""A flight in closed loop: what happened, and how it reads."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from flightcode import Entry, State
-from flightcode._support.checked import as_range
-from flightcode.plan.records import EntryValues
+from flightcode import State
+from flightcode._support.constants import HOUR_S
+from flightcode._support.text import format_table, printable
+from flightcode.plan.parts import EntryValues
 from flightcode.replay.trajectory import Leg
-from flightcode.solving.problem import ENTRY_KEYS, WRAPPING_KEYS
-
-from .settings import GuidanceRules
+from flightcode.scenario.concessions import concessions_text
 
 ON_TARGET, CORRIDOR_ONLY, MISSED_CORRIDOR = "on-target", "corridor-only", "missed-corridor"
 LUNAR_IMPACT, OUT_OF_PROPELLANT = "lunar-impact", "out-of-propellant"
@@ -21,9 +20,6 @@ OUTCOMES = (
     *(ON_TARGET, CORRIDOR_ONLY, MISSED_CORRIDOR, NO_PLAN, NO_ENTRY),
     *(OUT_OF_PROPELLANT, LUNAR_IMPACT, CRASHED),
 )
-FLIGHT_PATH_ANGLE = "flight_path_angle_deg"
-TARGET_KEYS = tuple(key for key in ENTRY_KEYS.values() if not key.endswith("_km"))
-SITE_KEYS = tuple(key for key in TARGET_KEYS if key.endswith("_deg") and key != FLIGHT_PATH_ANGLE)
 
 
 @dataclass(frozen=True)
@@ -90,33 +86,33 @@ class Flight:
         return self.outcome in (ON_TARGET, CORRIDOR_ONLY)
 
     def __str__(self) -> str:
-        from .flight_text import flight_text
-
-        return flight_text(self)
+        return _text(self)
 
 
-def entry_errors(targets: Entry, flown: EntryValues) -> dict[str, float]:
-    """How far each value that has a target lies beyond it: zero anywhere inside a range."""
-    errors = {}
-    for key in TARGET_KEYS:
-        if (target := getattr(targets, key)) is None:
-            continue
-        low, high = as_range(target)
-        wraps = key in WRAPPING_KEYS
-        half_width = ((high - low) % 360 if wraps else high - low) / 2
-        offset = getattr(flown, key) - (low + half_width)
-        offset = math.remainder(offset, 360) if wraps else offset
-        errors[key] = offset - max(-half_width, min(offset, half_width))
-    return errors
+def verdict(flight: Flight) -> str:
+    return f"{flight.outcome}: {flight.reason}" if flight.reason else flight.outcome
 
 
-def score_entry(errors: Mapping[str, float], rules: GuidanceRules) -> tuple[str, str]:
-    """The outcome of a flight that reached entry, and the reason where it is not on target."""
-    if not abs(errors[FLIGHT_PATH_ANGLE]) <= rules.corridor_deg:
-        return MISSED_CORRIDOR, f"the flight path angle is off by {errors[FLIGHT_PATH_ANGLE]:+.3f}°"
-    missed = [
-        f"the {key.removesuffix('_deg').replace('_', ' ')} is off by {errors[key]:+.2f}°"
-        for key in SITE_KEYS
-        if not abs(errors.get(key, 0.0)) <= rules.site_deg
-    ]
-    return (CORRIDOR_ONLY, ", ".join(missed)) if missed else (ON_TARGET, "")
+def _text(flight: Flight) -> str:
+    rows = [(f"{event.time_s / HOUR_S:.3f}", event.kind, event.text) for event in flight.events]
+    table = format_table(["time, h", "event", "what"], rows, align="><<").split("\n")
+    table[1] = table[1][:100]  # the rule need not follow the longest reason
+    parts = ["\n".join(table)]
+    if flight.entry:
+        errors = [
+            (key, f"{getattr(flight.entry, key):.4f}", f"{error:+z.4f}")
+            for key, error in flight.entry_error.items()
+        ]
+        parts.append(format_table(["at entry", "flown", "error"], errors))
+    lines = [f"Seed {flight.seed}: {printable(verdict(flight))}"]
+    if flight.faults:
+        lines.append(f"Faults: {printable('; '.join(flight.faults))}")
+    if flight.given_up:
+        lines.append(f"Given up: {concessions_text(flight.given_up)}")
+    if flight.burns:
+        lines.append(f"Delta-v: {flight.total_dv_m_s:,.2f} m/s, {flight.tcm_dv_m_s:,.2f} in TCMs")
+    if flight.propellant_left_kg is not None:
+        lines.append(f"Propellant left: {flight.propellant_left_kg:,.1f} kg")
+    if flight.lowest_lunar_altitude_km is not None:
+        lines.append(f"Lowest over the Moon: {flight.lowest_lunar_altitude_km:z,.1f} km")
+    return "\n\n".join([*parts, "\n".join(lines)])

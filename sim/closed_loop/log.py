@@ -4,8 +4,8 @@ from flightcode import _core
 from flightcode._core import MissKind, Outcome, guidance
 from flightcode._core.guidance import NOTES, Action, Command, Decision
 from flightcode._support.constants import HOUR_S
+from flightcode.scenario.concessions import concessions, concessions_text
 from flightcode.solving.blockers import blocker_of
-from flightcode.solving.core_plan import concessions
 
 from .flight import Event, FlownBurn, Solve
 from .mission import Mission
@@ -23,12 +23,6 @@ _AFTER_SOLVES = {
     "added-burn": "a burn is added",
     "lowered-floor": "the plan passes under the lunar floor",
 }
-_CONCESSION_WORDS = {
-    "total-dv": "the delta-v limit",
-    "flight-time": "the flight-time limit",
-    "azimuth": "the azimuth",
-    "site": "the site",
-}
 # Guidance's problems have their own burns, so these misses cannot be named by the scenario's.
 _BURN_MISSES = {
     MissKind.BURN_DV: "a burn is over its max_dv_m_s",
@@ -36,11 +30,6 @@ _BURN_MISSES = {
     MissKind.NO_BURN_WINDOW: "a burn falls in a no-burn window",
     MissKind.THROTTLE: "a burn is outside its engine's throttle range",
 }
-
-
-def concessions_text(names: tuple[str, ...]) -> str:
-    words = [_CONCESSION_WORDS[name] for name in names]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 class Log:

@@ -7,16 +7,18 @@ from flightcode import Scenario, _core
 from flightcode._core.guidance import NOTES, Action, FlightComputer, HostComputer
 from flightcode._support.constants import HOUR_S
 from flightcode._support.fields import checked_integer
-from flightcode.plan.records import EntryValues
+from flightcode.plan.parts import EntryValues
+from flightcode.scenario.concessions import concessions, concessions_text
 from flightcode.scenario.dispersions import Dispersions
 from flightcode.scenario.tcms import Tcm
-from flightcode.solving.core_plan import concessions, entry_from_core
+from flightcode.solving.core_plan import entry_from_core
 
 from . import flight, world
 from .faults import Fault
-from .flight import Flight, entry_errors, score_entry
-from .log import Log, concessions_text
+from .flight import Flight
+from .log import Log
 from .mission import Mission, decide, prepare_mission
+from .scoring import entry_errors, score_entry
 from .world import World
 
 _MOST_DECISIONS = 5000  # a week without navigation takes about 1,000

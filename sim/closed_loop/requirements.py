@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from flightcode import Scenario
-from flightcode._support.checked import Checked
-from flightcode.formats.scenario_file import read_record
+from flightcode._support.checked import Checked, read_record
 
 
 @dataclass(frozen=True, kw_only=True)

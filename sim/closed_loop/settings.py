@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 
 from flightcode import Forces, Scenario
 from flightcode._core import guidance
-from flightcode._support.checked import Checked, refuse
+from flightcode._support.checked import Checked, read_record, refuse
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError, blaming
-from flightcode.formats.scenario_file import read_record
 
 _CORE = guidance.default_rules()
 

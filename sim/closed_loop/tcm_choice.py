@@ -8,18 +8,19 @@ import numpy as np
 
 from flightcode import Scenario
 from flightcode._core.guidance import HostComputer
+from flightcode._support.checked import read_record
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import NoSolutionError, notify
-from flightcode.design.robust.homecoming import Homecoming
 from flightcode.design.robust.optimiser import Tick, silent
+from flightcode.design.robust.planned_return import PlannedReturn
 from flightcode.design.robust.reserve import Prediction, ScheduleRules, choose_schedule
-from flightcode.formats.scenario_file import read_record
 from flightcode.scenario.tcms import ENTRY, EPOCH, LAST_BURN, Tcm
 from flightcode.solving.propagation import core_errors
 
 from .flight import LUNAR_IMPACT, NO_PLAN, OUT_OF_PROPELLANT
 from .loop import fly_mission
 from .mission import Mission, prepare_mission
+from .scoring import scored_limits
 
 _FIRST_SEED = 2**62  # past any campaign's, so that a campaign is a fair test of the prediction
 
@@ -69,10 +70,10 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
         notify("TCMs before the last burn are left out of both schedules")
     totals_m_s, aims = zip(*_main_burns(mission, rules.flights, tick), strict=True)
     world = mission.onboard_table, mission.truth_table, mission.dispersions
-    homecoming = Homecoming(mission.core, plan, *world, np.array(totals_m_s), np.array(aims))
+    planned = PlannedReturn(mission.core, plan, *world, np.array(totals_m_s), np.array(aims))
     try:
         with core_errors(scenario.source):
-            present, chosen = choose_schedule(homecoming, rules, present_s, tick)
+            present, chosen = choose_schedule(planned, rules, present_s, tick)
     except ArithmeticError as error:
         raise NoSolutionError(f"the last coast cannot be analysed: {error}") from None
     if not chosen.meets_limits:
@@ -81,9 +82,8 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
             f"no schedule holds {rules.entry_sigmas:g}σ of the entry errors inside their limits; "
             f"at 1σ the best misses {errors}"
         )
-    limits = {key: mission.rules.site_deg for key in chosen.entry_sigmas if key.endswith("_deg")}
-    limits["flight_path_angle_deg"] = mission.rules.corridor_deg
-    limits = {key: limit / rules.entry_sigmas for key, limit in limits.items()}
+    scored = scored_limits(mission.rules)
+    limits = {key: scored[key] / rules.entry_sigmas for key in chosen.entry_sigmas if key in scored}
     tcms = _anchored(mission, chosen.times_s, last_burn_s, entry_s)
     return ScheduleChoice(nominal_m_s, tcms, chosen, present, last_burn_s, entry_s, limits)
 

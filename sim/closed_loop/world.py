@@ -11,6 +11,11 @@ from flightcode._core.guidance import IMPULSE, Command, Report
 from flightcode._support.constants import G0_M_S2, HOUR_S
 from flightcode._support.vectors import as_vector, moved
 from flightcode.replay.trajectory import Leg
+from flightcode.scenario.burn_errors import (
+    ignition_delay_s,
+    pointing_error_rad,
+    sensed_at_cutoff_km_s,
+)
 
 from .faults import DrawnFaults, EngineFault, draw_faults
 from .mission import Mission
@@ -119,13 +124,13 @@ class World:
     def fire(self, command: Command, name: str) -> Firing | None:
         """Coast to a burn and fly it. None where the flight ends before ignition."""
         sigma, rng = self._mission.dispersions, self._burn_rng
-        turn = math.radians(sigma.pointing_deg) * rng.standard_normal(3)
-        late_s, extra_m_s = rng.standard_normal(2) * (sigma.ignition_s, sigma.cutoff_m_s)
-        self.coast(command.ignition_s + float(late_s))
+        turn = pointing_error_rad(sigma, rng.standard_normal(3))
+        ignition_draw, cutoff_draw = rng.standard_normal(2)
+        self.coast(command.ignition_s + ignition_delay_s(sigma, ignition_draw))
         if self.ending:
             return None
         ignition, dv_km_s = self.state, 0.0
-        wanted_km_s = max(command.dv_km_s + float(extra_m_s) / 1e3, command.dv_km_s / 100)
+        wanted_km_s = float(sensed_at_cutoff_km_s(sigma, command.dv_km_s, cutoff_draw))
         wanted_km_s /= self._accelerometer_scale
         direction, rate = (
             _turned(command.direction, turn),

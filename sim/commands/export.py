@@ -17,7 +17,7 @@ from flightcode import (
 from flightcode._support.files import write_whole
 from flightcode._support.text import printable
 from flightcode.formats.exports import save_burns_csv, save_path_csv, table_as_c
-from flightcode.plan.text import verdict
+from flightcode.plan.records import verdict
 from flightcode.replay.verification import reflown
 
 from . import (

@@ -7,7 +7,8 @@ from contextlib import nullcontext
 from flightcode._core.guidance import HostComputer
 from flightcode._support.text import printable
 
-from ..closed_loop.flight_text import flight_document, verdict
+from ..closed_loop.flight import verdict
+from ..closed_loop.flight_file import flight_document
 from ..closed_loop.loop import fly_mission
 from ..pil.report import document_text, mission_document
 from . import DONE, NO_SOLUTION, add_json_flag, add_plot_flag, print_json

@@ -8,7 +8,7 @@ from tqdm import tqdm
 from flightcode import save_plan
 from flightcode._support.text import printable
 from flightcode.design.optimize import METHODS, Optimum, optimize
-from flightcode.plan.text import verdict
+from flightcode.plan.records import verdict
 
 from . import (
     add_json_flag,

@@ -9,7 +9,7 @@ from flightcode._support.fields import read_json, read_toml
 from flightcode._support.text import printable
 from flightcode.design.plan_primer import primer_vector, require_impulses
 from flightcode.design.rendezvous import check_rendezvous, load_rendezvous, solve_rendezvous
-from flightcode.plan.text import verdict
+from flightcode.plan.records import verdict
 
 from . import DONE, add_json_flag, add_plot_flag, add_real_earth_flag, print_json
 

@@ -9,8 +9,8 @@ from flightcode._support.files import write_whole
 from flightcode._support.text import printable
 from flightcode.formats.plan_file import plan_document
 from flightcode.formats.tcm_report import tcm_report, tcm_report_text
-from flightcode.plan.text import verdict
-from flightcode.scenario.records import USUAL_FALLBACK
+from flightcode.plan.records import verdict
+from flightcode.scenario.concessions import USUAL_FALLBACK
 
 from . import (
     DONE,

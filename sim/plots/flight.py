@@ -17,8 +17,7 @@ from flightcode._support.text import printable
 from flightcode.replay.trajectory import Leg, legs_of
 from flightcode.solving.core_plan import burns_from_core
 
-from ..closed_loop.flight import Flight
-from ..closed_loop.flight_text import verdict
+from ..closed_loop.flight import Flight, verdict
 from ..closed_loop.mission import Mission
 from .plan import best_plane, label_points, leg_times, lunar_reach_km
 from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure

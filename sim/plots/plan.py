@@ -13,7 +13,7 @@ from flightcode._core import Array, Body
 from flightcode._support.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MOON_SPHERE_KM
 from flightcode._support.files import PathLike
 from flightcode._support.text import printable
-from flightcode.plan.text import verdict
+from flightcode.plan.records import verdict
 from flightcode.replay.trajectory import Leg, legs_of
 from flightcode.solving.mission_table import table_for
 

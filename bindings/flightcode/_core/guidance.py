@@ -19,6 +19,14 @@ FIRST_TCM_ID: int = lib.FC_FIRST_TCM_ID
 FIRST_ADDED_ID: int = lib.FC_FIRST_ADDED_ID
 IMPULSE: int = lib.FC_IMPULSE
 
+# From csrc/guidance/tcm_rules.h.
+TCM_CLEAR_LEADS: float = lib.FC_TCM_CLEAR_LEADS
+TCM_AFTER_WINDOW_S: float = lib.FC_TCM_AFTER_WINDOW_S
+SAFE_SHARE_OF_CORRIDOR: float = lib.FC_SAFE_SHARE_OF_CORRIDOR
+AXES_OF_A_BURN: int = lib.FC_AXES_OF_A_BURN
+WIDENED_SHARE: float = lib.FC_WIDENED_SHARE
+SPEED_TOLERANCE_KM_S: float = lib.FC_SPEED_TOLERANCE_KM_S
+
 NOTES: dict[str, int] = {
     "engine-lost": lib.FC_SAW_ENGINE_LOST,
     "short-burn": lib.FC_SAW_SHORT_BURN,

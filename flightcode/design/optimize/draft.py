@@ -10,7 +10,7 @@ import numpy as np
 from flightcode import _core
 from flightcode._core import Array, State
 from flightcode._support.constants import G0_M_S2
-from flightcode.plan.records import Burn
+from flightcode.plan.parts import Burn
 from flightcode.scenario.records import Scenario
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.problem import core_problem

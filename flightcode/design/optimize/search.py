@@ -8,7 +8,8 @@ import numpy as np
 from flightcode import _core
 from flightcode._support.errors import InputError, NoSolutionError, blaming
 from flightcode._support.fields import checked_choice, checked_integer
-from flightcode.plan.records import Blocker, Plan
+from flightcode.plan.parts import Blocker
+from flightcode.plan.records import Plan
 from flightcode.replay.trajectory import legs_of
 from flightcode.scenario.records import Scenario
 from flightcode.solving.core_plan import plan_to_core

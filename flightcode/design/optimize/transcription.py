@@ -14,7 +14,7 @@ import numpy as np
 from flightcode import _core
 from flightcode._core import Array, Body, EntryQuantity, State
 from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
-from flightcode.solving.problem import WRAPPING
+from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.solving.propagation import TIGHTEST
 
 from ..motion import about, rate_of, time_scale_s
@@ -44,12 +44,6 @@ _NEAR_START = {
     "acceptable_constr_viol_tol": 1e-7,
     "acceptable_compl_inf_tol": 1e-6,
     "acceptable_iter": 3,
-}
-
-_ENTRY_SCALES = {
-    EntryQuantity.ALTITUDE: 1000.0,
-    EntryQuantity.RADIUS: 1000.0,
-    EntryQuantity.TIME: HOUR_S,
 }
 
 
@@ -280,7 +274,7 @@ class Transcription(ABC):
             if target and quantity != EntryQuantity.TIME
         }
         asked, (low, high) = list(ranges), np.array(list(ranges.values())).T
-        middle, wraps = (low + high) / 2, np.isin(asked, WRAPPING)
+        middle, wraps = (low + high) / 2, np.array([bool(QUANTITIES[q].wraps) for q in asked])
 
         def measured(x: Array) -> tuple[Array, Array]:
             found = _core.measure_entry(self.table, node.state(x), problem.entry.earth_relative)
@@ -288,7 +282,7 @@ class Transcription(ABC):
             off[wraps] = (off[wraps] + math.pi) % math.tau - math.pi
             return off, np.roll(found.partials[asked], 1, axis=1)
 
-        scales = [_ENTRY_SCALES.get(quantity, 1.0) for quantity in asked]
+        scales = [QUANTITIES[quantity].large_miss for quantity in asked]
         rows = self.program.rows(scales, (low - high) / 2, (high - low) / 2)
         self.program.add_term(rows, node.columns, term(measured))
         return node

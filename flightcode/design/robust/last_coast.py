@@ -1,7 +1,8 @@
 """The coast from the last main burn to entry, in linear form, under guidance's rules for TCMs.
 
 Guidance skips small TCMs, which no covariance can follow. So the linear model is flown on
-samples, and each error is held as the miss that it would cause in the entry targets.
+samples, and each error is held as the miss that it would cause in the entry targets. The rules'
+numbers are guidance's own (tcm_rules.h), and the errors of a burn are those that the truth flies.
 """
 
 import math
@@ -14,19 +15,16 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import make_interp_spline
 
 from flightcode import _core
-from flightcode._core import EntryQuantity, ground
-from flightcode._support.constants import EARTH_SPIN_RAD_S, HOUR_S
-from flightcode.solving.problem import WRAPPING
+from flightcode._core import EntryQuantity, ground, guidance
+from flightcode._support.constants import HOUR_S
+from flightcode.scenario.burn_errors import pointing_error_rad, sensed_at_cutoff_km_s
+from flightcode.scenario.entry_quantities import QUANTITIES, Role
 
 from .dual import Array
 from .dynamics import Dynamics
-from .homecoming import Homecoming
+from .planned_return import PlannedReturn
 
 _FINE_TIMES = 300
-_SAFE_SHARE_OF_CORRIDOR = 0.2  # within which guidance skips even the last TCM, if it is small
-_SPEED_TOLERANCE_KM_S = 5e-3
-_AXES_OF_A_BURN = 3
-_WIDENED_SHARE = 0.2  # of its tolerance, that guidance allows a target when it has too many
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +44,12 @@ class Flights:
 class LastCoast:
     """`times_s` are those at which TCMs may be made, in order. A schedule is places among them."""
 
-    def __init__(self, homecoming: Homecoming, times_s: Array) -> None:
-        self.homecoming, self.times_s = homecoming, times_s
-        self.rules, entry = homecoming.mission.rules, homecoming.mission.problem.entry
-        start, start_s = homecoming.after_burn(homecoming.onboard), homecoming.settled_s
-        end = homecoming.plan.flight.end
-        dynamics = Dynamics.ephemeris(homecoming.onboard)
+    def __init__(self, planned: PlannedReturn, times_s: Array) -> None:
+        self.planned, self.times_s = planned, times_s
+        self.rules, entry = planned.mission.rules, planned.mission.problem.entry
+        start, start_s = planned.after_burn(planned.onboard), planned.settled_s
+        end = planned.plan.flight.end
+        dynamics = Dynamics.ephemeris(planned.onboard)
         reports_s = times_s - self.rules.lead_s
         spread_s = dynamics.spread_times(start, start_s, end.time_s, _FINE_TIMES)
         self.fine_s = np.unique(np.concatenate([spread_s, times_s, reports_s]))
@@ -61,19 +59,20 @@ class LastCoast:
             np.searchsorted(self.fine_s, t) for t in (times_s, reports_s)
         )
 
-        self.quantities = [q for q in list(EntryQuantity)[2:] if entry.target[q] is not None]
-        self.tolerances = np.array([self._tolerance(q) for q in self.quantities])
+        aimed = [q for q in QUANTITIES if entry.target[q.index] and q.role is not Role.INTERFACE]
+        self.quantities = [q.index for q in aimed]
+        self.tolerances = np.array([q.tolerance(self.rules) for q in aimed])
         self.low, self.high = np.transpose([self._room(q) for q in self.quantities])
         self.aims = np.transpose(
-            [self._from_nominal(q, homecoming.aims[:, q]) for q in self.quantities]
+            [self._from_nominal(q, planned.aims[:, q]) for q in self.quantities]
         )
         reach = [self._entry_partials(dynamics)]
         for transition in arcs.transitions[::-1]:
             reach.append(reach[-1] @ transition)
         self.reach = np.array(reach[::-1])  # of the miss, by the state at each fine time
 
-        self.burn_errors = self.reach[0] @ homecoming.burn_errors()
-        stray = homecoming.after_burn(homecoming.truth) - start
+        self.burn_errors = self.reach[0] @ planned.burn_errors()
+        stray = planned.after_burn(planned.truth) - start
         self.bias = np.cumsum(self._unmodelled(stray), axis=0)
 
     def sample(self, count: int, seed: int = 0) -> "Samples":
@@ -81,7 +80,7 @@ class LastCoast:
 
     def _unmodelled(self, first: Array) -> Array:
         """The miss that gravity unknown to guidance adds up to each fine time from the last."""
-        truth = Dynamics.ephemeris(self.homecoming.truth).field
+        truth = Dynamics.ephemeris(self.planned.truth).field
         ends = [
             truth.coast(x, self.fine_s[i : i + 2]).states[0] for i, x in enumerate(self.states[:-1])
         ]
@@ -90,11 +89,9 @@ class LastCoast:
 
     def _entry_partials(self, dynamics: Dynamics) -> Array:
         """By the state at the nominal time of entry, where entry itself comes earlier or later."""
-        entry, time_s = self.homecoming.mission.problem.entry, float(self.fine_s[-1])
+        entry, time_s = self.planned.mission.problem.entry, float(self.fine_s[-1])
         state = _core.State.of(time_s, "earth", self.states[-1])
-        partials = _core.measure_entry(
-            self.homecoming.onboard, state, entry.earth_relative
-        ).partials
+        partials = _core.measure_entry(self.planned.onboard, state, entry.earth_relative).partials
         rates = partials @ np.append(dynamics.field.rates(time_s, state.vector)[0], 1.0)
         height = EntryQuantity.ALTITUDE if entry.target[0] is not None else EntryQuantity.RADIUS
         crossing = partials[:, :6] - np.outer(rates / rates[height], partials[height, :6])
@@ -102,28 +99,20 @@ class LastCoast:
 
     def _room(self, quantity: EntryQuantity) -> tuple[float, float]:
         """The ends of a target's range, from the nominal value."""
-        low, high = self.homecoming.mission.problem.entry.target[quantity] or (0.0, 0.0)
+        low, high = self.planned.mission.problem.entry.target[quantity] or (0.0, 0.0)
         middle = float(self._from_nominal(quantity, np.array((low + high) / 2)))
         return middle - (high - low) / 2, middle + (high - low) / 2
 
     def _from_nominal(self, quantity: EntryQuantity, values: Array) -> Array:
-        offsets = values - self.homecoming.plan.flight.entry[quantity]
-        return (offsets + math.pi) % math.tau - math.pi if quantity in WRAPPING else offsets
-
-    def _tolerance(self, quantity: EntryQuantity) -> float:
-        others = {
-            EntryQuantity.FLIGHT_PATH_ANGLE: self.rules.corridor_rad,
-            EntryQuantity.SPEED: _SPEED_TOLERANCE_KM_S,
-            EntryQuantity.TIME: self.rules.site_rad / EARTH_SPIN_RAD_S,
-        }
-        return others.get(quantity, self.rules.site_rad)
+        offsets = values - self.planned.plan.flight.entry[quantity]
+        return (offsets + math.pi) % math.tau - math.pi if QUANTITIES[quantity].wraps else offsets
 
 
 class Samples:
     """One set of draws, on which any schedule can be flown, so that schedules compare fairly."""
 
     def __init__(self, coast: LastCoast, count: int, random: np.random.Generator) -> None:
-        self.coast, self.sigma = coast, coast.homecoming.dispersions
+        self.coast, self.sigma = coast, coast.planned.dispersions
         self.count, self.random = count, random
         self._draws: list[Array] = []
         first = random.standard_normal((count, coast.burn_errors.shape[1])) @ coast.burn_errors.T
@@ -148,10 +137,10 @@ class Samples:
             size = np.sqrt(np.einsum("ij,ij->i", command, command))
             fired = size > coast.rules.least_tcm_km_s
             if n == len(schedule) - 1:
-                safe = _SAFE_SHARE_OF_CORRIDOR * coast.rules.corridor_rad
+                safe = guidance.SAFE_SHARE_OF_CORRIDOR * coast.rules.corridor_rad
                 fired |= np.abs(self._past(seen)[:, 0]) >= safe
-            made = np.maximum(size + self.sigma.cutoff_m_s / 1e3 * z[:, 9], size / 100) * fired
-            turned = command + np.cross(math.radians(self.sigma.pointing_deg) * z[:, 6:9], command)
+            made = sensed_at_cutoff_km_s(self.sigma, size, z[:, 9]) * fired
+            turned = command + np.cross(pointing_error_rad(self.sigma, z[:, 6:9]), command)
             change = (turned * (made / np.maximum(size, 1e-300))[:, None]) @ lever.T
             steered, sizes[:, n] = steered + change, 1e3 * made
             history.append(steered)
@@ -171,8 +160,8 @@ class Samples:
         """The least delta-v that brings each target that is missed to the near end of its range."""
         coast = self.coast
         exact, slack = coast.low == coast.high, np.zeros(len(lever))
-        if exact.sum() > _AXES_OF_A_BURN:
-            slack[1:] = _WIDENED_SHARE * coast.tolerances[1:] * exact[1:]
+        if exact.sum() > guidance.AXES_OF_A_BURN:
+            slack[1:] = guidance.WIDENED_SHARE * coast.tolerances[1:] * exact[1:]
             exact &= slack == 0
         scaled = lever / coast.tolerances[:, None]
         wanted = -self._past(seen, slack) / coast.tolerances
@@ -202,7 +191,7 @@ class Samples:
         levers, times_s = coast.reach[:, :, 3:] * self.sigma.acceleration_m_s2 / 1e3, coast.fine_s
         gains = cumulative_trapezoid(levers, times_s, axis=0, initial=0)
         gain_by = make_interp_spline(times_s, gains, k=1)
-        epoch_s = coast.homecoming.mission.problem.state.time_s
+        epoch_s = coast.planned.mission.problem.state.time_s
         edges_s = np.arange(epoch_s, times_s[-1], hold_s)
         total, totals, last_s = np.zeros((self.count, levers.shape[1])), [], times_s[0]
         draw = self.random.standard_normal((self.count, 3))

@@ -10,18 +10,17 @@ from flightcode._core import guidance
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import NoSolutionError
 from flightcode._support.fields import checked_integer, checked_number
-from flightcode.solving.problem import ENTRY_KEYS, in_scenario_units
+from flightcode.scenario.entry_quantities import QUANTITIES
 
 from .covariance import SIGMAS
 from .dispersed_runs import PERCENTILE
 from .dual import Array
-from .homecoming import Homecoming
 from .last_coast import Flights, LastCoast, Samples
 from .placement import outside
+from .planned_return import PlannedReturn
 
 _SEARCH_SAMPLES, _FINAL_SAMPLES = 6000, 30000
 _TIMES_FROM_EACH_END = 28
-_CLEAR_LEADS = 3  # guidance makes no TCM within this many lead times of another burn
 _PENALTY_M_S = 1e3
 _TAIL_SHARE = 0.1
 _MOVES, _STRIDE = 10, 4  # of each TCM after one is added; the most places that it moves at once
@@ -84,19 +83,19 @@ class MainBurns:
 
 
 def choose_schedule(
-    homecoming: Homecoming,
+    planned: PlannedReturn,
     rules: ScheduleRules,
     present_s: Sequence[float],
     tick: Callable[[float], None],
 ) -> tuple[Prediction, Prediction]:
     """Predictions for the schedule at `present_s`, and for the best, which is no dearer."""
-    present_s = sorted({_as_flown_s(homecoming, time_s) for time_s in present_s})
-    present_s = [t for t in present_s if _span_s(homecoming)[0] <= t < _span_s(homecoming)[1]]
-    open_s = _open_times_s(homecoming)
+    present_s = sorted({_as_flown_s(planned, time_s) for time_s in present_s})
+    present_s = [t for t in present_s if _span_s(planned)[0] <= t < _span_s(planned)[1]]
+    open_s = _open_times_s(planned)
     if not open_s.size:
         raise NoSolutionError("there is no time for a TCM between the last burn and entry")
-    coast = LastCoast(homecoming, np.union1d(open_s, present_s))
-    main = MainBurns(homecoming.main_burns_m_s - 1e3 * homecoming.plan.flight.total_dv_km_s)
+    coast = LastCoast(planned, np.union1d(open_s, present_s))
+    main = MainBurns(planned.main_burns_m_s - 1e3 * planned.plan.flight.total_dv_km_s)
     present = tuple(np.searchsorted(coast.times_s, present_s).tolist())
     search = _Judge(coast.sample(_SEARCH_SAMPLES, seed=1), rules, main)
     found = search.best_of_each_count(tick)
@@ -146,8 +145,8 @@ class _Judge:
 
     def predict(self, schedule: tuple[int, ...]) -> Prediction:
         flights, coast = self.samples.fly(schedule), self.coast
-        keys = [ENTRY_KEYS[quantity] for quantity in coast.quantities]
-        units = np.array([in_scenario_units(key, 1.0) for key in keys])
+        keys = [QUANTITIES[quantity].key for quantity in coast.quantities]
+        units = np.array([QUANTITIES[quantity].from_core(1.0) for quantity in coast.quantities])
         return Prediction(
             times_s=tuple(coast.times_s[list(schedule)].tolist()),
             tcms_m_s=tuple(np.percentile(flights.tcms_m_s, PERCENTILE, axis=0).tolist()),
@@ -163,7 +162,7 @@ class _Judge:
         )
 
     def _with_another(self, others: tuple[int, ...], places: range) -> tuple[int, ...]:
-        times_s, gap_s = self.coast.times_s, _gap_s(self.coast.homecoming)
+        times_s, gap_s = self.coast.times_s, _gap_s(self.coast.planned)
         clear = (np.abs(times_s[:, None] - times_s[list(others)]) >= gap_s).all(axis=1)
         choices = [place for place in np.flatnonzero(clear).tolist() if place in places]
         return min((tuple(sorted((*others, p))) for p in choices), key=self.merit, default=others)
@@ -175,38 +174,39 @@ class _Judge:
         return float((self.rules.entry_sigmas * sigmas / self.coast.tolerances).max())
 
 
-def _gap_s(homecoming: Homecoming) -> float:
-    mission = homecoming.mission
-    return _CLEAR_LEADS * mission.rules.lead_s + mission.problem.limits.burn_spacing_s
+def _gap_s(planned: PlannedReturn) -> float:
+    mission = planned.mission
+    return guidance.TCM_CLEAR_LEADS * mission.rules.lead_s + mission.problem.limits.burn_spacing_s
 
 
-def _span_s(homecoming: Homecoming) -> tuple[float, float]:
+def _span_s(planned: PlannedReturn) -> tuple[float, float]:
     """When a TCM can be both planned and made."""
-    lead_s = homecoming.mission.rules.lead_s
-    return homecoming.settled_s + lead_s, homecoming.plan.flight.end.time_s - lead_s
+    lead_s = planned.mission.rules.lead_s
+    return planned.settled_s + lead_s, planned.plan.flight.end.time_s - lead_s
 
 
-def _windows_s(homecoming: Homecoming) -> list[tuple[float, float]]:
-    mission = homecoming.mission
+def _windows_s(planned: PlannedReturn) -> list[tuple[float, float]]:
+    mission = planned.mission
     windows = mission.problem.limits.no_burn_windows
-    return sorted((window.start_s - mission.rules.lead_s, window.end_s + 1) for window in windows)
+    lead_s, after_s = mission.rules.lead_s, guidance.TCM_AFTER_WINDOW_S
+    return sorted((window.start_s - lead_s, window.end_s + after_s) for window in windows)
 
 
-def _as_flown_s(homecoming: Homecoming, time_s: float) -> float:
+def _as_flown_s(planned: PlannedReturn, time_s: float) -> float:
     """Guidance puts off a TCM that falls in a no-burn window."""
-    for start_s, end_s in _windows_s(homecoming):
+    for start_s, end_s in _windows_s(planned):
         time_s = end_s if start_s < time_s < end_s else time_s
     return time_s
 
 
-def _open_times_s(homecoming: Homecoming) -> Array:
+def _open_times_s(planned: PlannedReturn) -> Array:
     """Round tenths of an hour from the last burn or from entry, closer together near each."""
-    burn_s, entry_s = homecoming.burns[-1].ignition.time_s, homecoming.plan.flight.end.time_s
-    gap_s, tenth_s = _gap_s(homecoming), HOUR_S / 10
+    burn_s, entry_s = planned.burns[-1].ignition.time_s, planned.plan.flight.end.time_s
+    gap_s, tenth_s = _gap_s(planned), HOUR_S / 10
     offsets_s = np.geomspace(gap_s, max((entry_s - burn_s) / 2, gap_s), _TIMES_FROM_EACH_END)
     offsets_s = np.ceil(offsets_s / tenth_s) * tenth_s
-    windows_s = _windows_s(homecoming)
+    windows_s = _windows_s(planned)
     edges_s = np.ravel([(start_s - tenth_s, end_s + tenth_s) for start_s, end_s in windows_s])
     times_s = np.unique(np.concatenate([burn_s + offsets_s, entry_s - offsets_s, edges_s]))
-    inside = (times_s >= homecoming.settled_s + gap_s) & (times_s <= entry_s - gap_s)
+    inside = (times_s >= planned.settled_s + gap_s) & (times_s <= entry_s - gap_s)
     return np.asarray(times_s[inside & outside(times_s, windows_s)])

@@ -8,12 +8,12 @@ from typing import Any, cast, get_args
 import numpy as np
 
 from flightcode._core import Body
-from flightcode._support.checked import checked_state
+from flightcode._support.checked import checked_state, read_record
 from flightcode._support.constants import DAY_S, SURFACE_KM
 from flightcode._support.errors import InputError, NoSolutionError, blaming
 from flightcode._support.fields import Fields, read_toml
 from flightcode._support.files import PathLike
-from flightcode.formats.scenario_file import read_forces, read_record, read_state
+from flightcode.formats.scenario_file import read_forces, read_state
 from flightcode.scenario.records import Limits
 from flightcode.sky.epoch import Epoch
 from flightcode.solving.mission_table import build_table

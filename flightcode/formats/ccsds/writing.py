@@ -9,7 +9,8 @@ import numpy as np
 
 from flightcode._support.errors import InputError
 from flightcode._support.files import PathLike, write_whole
-from flightcode.plan.records import Burn, Plan
+from flightcode.plan.parts import Burn
+from flightcode.plan.records import Plan
 from flightcode.replay.sampled_path import LEAST_ROWS, Piece, sampled_path
 from flightcode.replay.trajectory import check_same_epoch
 from flightcode.scenario.records import Scenario

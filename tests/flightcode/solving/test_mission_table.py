@@ -11,7 +11,7 @@ from worlds import JD, LOW_LUNAR, table
 
 from flightcode import Epoch, InputError, State, _core
 from flightcode._core import Frame, Status
-from flightcode.solving.problem import ENTRY_KEYS, in_scenario_units
+from flightcode.scenario.entry_quantities import QUANTITIES
 
 DATES = [2440547.5, 2460405.5, 2468000.5]  # 1969, 2024 and 2045
 TIMES_S = np.random.default_rng(1).uniform(-86400, 20 * 86400, 60)
@@ -82,8 +82,9 @@ def test_entry_values_are_erfas(earth_relative):
         vector = np.r_[6500 * erfa.pn(random.normal(size=3))[1], 6 * random.normal(size=3)]
         measured = _core.measure_entry(table(), State.of(7e4, "earth", vector), earth_relative)
         expected = oracles.entry_values(JD, 7e4, vector, earth_relative)
-        for i, key in ENTRY_KEYS.items():
-            actual = in_scenario_units(key, measured.value[i])
+        for quantity in QUANTITIES:
+            i, key = quantity.index, quantity.key
+            actual = quantity.from_core(measured.value[i])
             assert actual == pytest.approx(expected[key], abs=1e-5), key
 
 

@@ -9,10 +9,10 @@ from flying import example
 
 from flightcode import Entry, Vehicle
 from flightcode._core.guidance import HostComputer
-from flightcode.plan.records import EntryValues
+from flightcode.plan.parts import EntryValues
 from flightcode.scenario.dispersions import Dispersions
 from flightsim import Fault, fly
-from flightsim.closed_loop.flight import entry_errors, score_entry
+from flightsim.closed_loop.scoring import entry_errors, score_entry
 from flightsim.closed_loop.settings import GuidanceRules
 from flightsim.examples import example_path
 

@@ -11,6 +11,7 @@ from flightcode import _core
 from flightcode._core import guidance
 from flightcode._support.constants import G0_M_S2
 from flightcode._support.vectors import as_vector, moved
+from flightcode.scenario.burn_errors import ignition_delay_s, pointing_error_rad, size_sigma_km_s
 from flightcode.scenario.dispersions import Dispersions
 
 from .dual import Array
@@ -21,7 +22,7 @@ _STEP = 0.1  # standard deviations, of a central difference
 
 
 @dataclass(frozen=True)
-class Homecoming:
+class PlannedReturn:
     """A mission as guidance holds it, with the plan that it starts from, and the world's truth."""
 
     mission: guidance.Mission
@@ -52,12 +53,9 @@ class Homecoming:
         report_s = max(ignition_s - self.mission.rules.lead_s, self.mission.problem.state.time_s)
         state = _core.propagate(self.onboard, burn.ignition, report_s).end
         state = moved(state, sigma.navigation_factor(state) @ z[:6])
-        state = _core.propagate(table, state, ignition_s + sigma.ignition_s * z[9]).end
-        turn = Rotation.from_rotvec(math.radians(sigma.pointing_deg) * z[6:9])
-        spread_km_s = math.hypot(
-            sigma.cutoff_m_s / 1e3, size_km_s * sigma.accelerometer_percent / 100
-        )
-        made_km_s = max(size_km_s + spread_km_s * z[10], 0.0)
+        state = _core.propagate(table, state, ignition_s + ignition_delay_s(sigma, z[9])).end
+        turn = Rotation.from_rotvec(pointing_error_rad(sigma, z[6:9]))
+        made_km_s = max(size_km_s + size_sigma_km_s(sigma, size_km_s) * z[10], 0.0)
         if burn.duration_s > 0 and burn.propellant_kg > 0:
             mass_kg = self.mission.problem.mass_kg - sum(b.propellant_kg for b in self.burns[:-1])
             exhaust_km_s = -size_km_s / math.log1p(-burn.propellant_kg / mass_kg)

@@ -1,0 +1,35 @@
+"""How a flight that reached entry is scored."""
+
+from collections.abc import Mapping
+
+from flightcode.plan.parts import EntryValues
+from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS, Role
+from flightcode.scenario.records import Entry, targets_of
+
+from .flight import CORRIDOR_ONLY, MISSED_CORRIDOR, ON_TARGET
+from .settings import GuidanceRules
+
+
+def entry_errors(targets: Entry, flown: EntryValues) -> dict[str, float]:
+    """How far each value that has a target lies beyond it: zero anywhere inside a range."""
+    return {
+        quantity.key: quantity.error(getattr(flown, quantity.key), target)
+        for quantity, target in targets_of(targets).items()
+        if quantity.role is not Role.INTERFACE
+    }
+
+
+def scored_limits(rules: GuidanceRules) -> dict[str, float]:
+    """The largest error that is on target, for each quantity that bears on the outcome."""
+    return {FLIGHT_PATH_ANGLE.key: rules.corridor_deg} | dict.fromkeys(SITE_KEYS, rules.site_deg)
+
+
+def score_entry(errors: Mapping[str, float], rules: GuidanceRules) -> tuple[str, str]:
+    """The outcome, and the reason where it is not on target."""
+    limits = scored_limits(rules)
+    missed = [key for key in limits if not abs(errors.get(key, 0.0)) <= limits[key]]
+    if FLIGHT_PATH_ANGLE.key in missed:
+        error_deg = errors[FLIGHT_PATH_ANGLE.key]
+        return MISSED_CORRIDOR, f"the flight path angle is off by {error_deg:+.3f}°"
+    reason = ", ".join(f"the {BY_KEY[key].name} is off by {errors[key]:+.2f}°" for key in missed)
+    return (CORRIDOR_ONLY if missed else ON_TARGET), reason
