@@ -50,7 +50,7 @@ LESSER_FLAGS = {
 }
 LESSER_ARGUMENTS = {
     "flightsim.run_campaign": {"runs": 2, "workers": 1},
-    "flightsim.schedule._main_burns": {"flights": 10},
+    "flightsim.closed_loop.tcm_choice._main_burns": {"flights": 10},
     "flightcode.design.optimize.optimize": {"starts": 1},
     "flightcode.design.robust.mission_map": {"side": 3},
     "flightcode.design.robust.monte_carlo": {"runs": 20},

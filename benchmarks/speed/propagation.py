@@ -87,8 +87,8 @@ def prepare_ours(leg: Leg, exact: Coast, method: _core.Method) -> Trial:
         arc, units = _core.propagate(leg.table, leg.start, leg.end_s, how), exact.units
         return exact.error_km(arc.end.vector / units, arc.transition * units / units[:, None])
 
-    ladder = (_core.Propagation(method, tolerance, partials=True) for tolerance in TOLERANCES)
-    how = loosest(ladder, error_km, run=3)  # only the peers may be lucky
+    choices = (_core.Propagation(method, tolerance, partials=True) for tolerance in TOLERANCES)
+    how = loosest(choices, error_km, run=3)  # only the peers may be lucky
     arguments = leg.table.pointer, how.pointer, state_to_c(leg.start), leg.end_s
     call = partial(lib.fc_propagate, *arguments, ffi.new("fc_propagation_result *"))
     return partial(least_time, call)

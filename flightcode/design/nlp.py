@@ -1,14 +1,14 @@
-"""Two established solvers of nonlinear programs, behind small interfaces.
+"""Nonlinear programs, posed for two established solvers.
 
-`solve_dense` is SciPy's SLSQP, for a few dozen variables. `SparseProgram` is IPOPT, as CasADi's
-wheel ships it. A function that cannot be evaluated raises ArithmeticError, and the solver steps
-back.
+`solve_dense` is SciPy's SLSQP, for a few dozen variables. A `SparseProgram` is for IPOPT, by
+`ipopt.solve_sparse`. A function that cannot be evaluated raises ArithmeticError, and the solver
+steps back.
 """
 
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -204,18 +204,6 @@ class SparseProgram:
 
     def hessian_pattern(self) -> tuple[Indices, Indices]:
         return _pattern([(term.columns, term.columns) for term in self._terms if not term.linear])
-
-    def solve(self, *, tolerance: float = 1e-7, iterations: int = 200, **options: Any) -> Solution:
-        """Minimise by IPOPT, to which further `options` go as they are."""
-        from ._ipopt import solve
-
-        x, optimal, count = solve(self, {"tol": tolerance, "max_iter": iterations, **options})
-        try:
-            values = self.evaluate(x)[0]
-        except ArithmeticError:
-            return Solution(x, np.inf, np.inf, False, count)
-        misses = np.maximum(self.row_low - values, values - self.row_high) / self.row_scale
-        return Solution(x, float(values[0]), float(misses.max(initial=0.0)), optimal, count)
 
     def nearest_feasible(self, *, tolerance: float = 1e-11) -> Solution:
         """The least scaled change to the start that meets the rows. For a small program."""

@@ -1,7 +1,7 @@
 """Plans as JSON. docs/formats.md lists the keys."""
 
 import json
-from dataclasses import asdict, fields
+from dataclasses import MISSING, asdict, fields
 from typing import Any
 
 from flightcode import _core
@@ -177,7 +177,8 @@ def _read_entry(table: Fields) -> EntryValues | None:
     """None where the file has only some of the values: just the time is required of a plan."""
     values = {member.name: table.number(member.name, None) for member in fields(EntryValues)}
     given = {key: value for key, value in values.items() if value is not None}
-    return EntryValues(**given) if given == values else None
+    required = {member.name for member in fields(EntryValues) if member.default is MISSING}
+    return EntryValues(**given) if required <= given.keys() else None
 
 
 def _read_given_up(top: Fields) -> tuple[str, ...]:

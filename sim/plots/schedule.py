@@ -4,6 +4,7 @@ import numpy as np
 
 from flightcode._support.constants import HOUR_S
 from flightcode._support.files import PathLike
+from flightcode.scenario.entry_quantities import BY_KEY
 
 from ..closed_loop.tcm_choice import ScheduleChoice
 from .style import BLUE, ORANGE, RED, saved_figure
@@ -24,7 +25,7 @@ def plot_schedule(choice: ScheduleChoice, title: str, path: PathLike) -> None:
         for axes, key in zip(panels, keys, strict=True):
             if choice.chosen.history[key].any():
                 axes.set_yscale("log")
-            axes.set_ylabel(key.removesuffix("_deg").replace("_", " ") + ", °" * ("_deg" in key))
+            axes.set_ylabel(BY_KEY[key].label)
             if key in choice.limits:
                 axes.axhline(choice.limits[key], color=RED, linestyle="--", label="limit at entry")
         panels[0].set_title("1σ error in store for entry, were no further TCM made")

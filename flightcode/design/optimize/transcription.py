@@ -136,7 +136,9 @@ class Transcription(ABC):
 
     def solve(self) -> tuple[Attempt, Array]:
         """By IPOPT, from a barrier low enough to stay in the start's family of paths."""
-        found = self.program.solve(tolerance=1e-7, iterations=_ITERATIONS, **_NEAR_START)
+        from ..ipopt import solve_sparse  # CasADi loads only where it is needed
+
+        found = solve_sparse(self.program, tolerance=1e-7, iterations=_ITERATIONS, **_NEAR_START)
         return Attempt(
             self.draft(found.x), found.optimal, found.violation, found.iterations
         ), found.x

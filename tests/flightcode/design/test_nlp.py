@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from flightcode.design.ipopt import solve_sparse
 from flightcode.design.nlp import Evaluation, SparseProgram, solve_dense
 
 START = np.array([1.0, 5.0, 5.0, 1.0])
@@ -35,7 +36,7 @@ def test_dense_solver_finds_the_published_optimum():
 
 
 def test_sparse_solver_finds_the_published_optimum_in_silence(capfd):
-    found = sparse_program(problem_71).solve()
+    found = solve_sparse(sparse_program(problem_71))
     assert found.optimal
     assert found.x == pytest.approx(OPTIMUM, abs=1e-5)
     assert found.cost == pytest.approx(LEAST, abs=1e-5)
@@ -52,7 +53,7 @@ def test_sparse_solver_steps_back_from_a_point_with_no_value(capfd):
             raise ArithmeticError
         return problem_71(x)
 
-    assert sparse_program(patchy).solve().cost == pytest.approx(LEAST, abs=1e-5)
+    assert solve_sparse(sparse_program(patchy)).cost == pytest.approx(LEAST, abs=1e-5)
     assert any(call is None for call in calls)
     assert capfd.readouterr() == ("", "")
 
@@ -62,12 +63,12 @@ def test_sparse_solver_passes_other_errors_on():
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        sparse_program(interrupted).solve()
+        solve_sparse(sparse_program(interrupted))
 
 
 def test_sparse_solver_reports_a_program_with_no_solution():
     program = sparse_program(problem_71)
     program.add_linear(program.rows(1.0, 30.0, 30.0), np.arange(4), 1.0)
-    found = program.solve()
+    found = solve_sparse(program)
     assert not found.optimal
     assert found.violation > 1

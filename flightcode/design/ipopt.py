@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .kepler import Array
-from .nlp import Indices, SparseProgram
+from .nlp import Indices, Solution, SparseProgram
 
 casadi: Any = import_module("casadi")
 
@@ -135,7 +135,20 @@ class _Function(casadi.Callback):  # type: ignore[misc]
         return 0
 
 
-def solve(program: SparseProgram, options: dict[str, Any]) -> tuple[Array, bool, int]:
+def solve_sparse(
+    program: SparseProgram, *, tolerance: float = 1e-7, iterations: int = 200, **options: Any
+) -> Solution:
+    """Minimise by IPOPT, to which further `options` go as they are."""
+    x, optimal, count = _run(program, {"tol": tolerance, "max_iter": iterations, **options})
+    try:
+        values = program.evaluate(x)[0]
+    except ArithmeticError:
+        return Solution(x, np.inf, np.inf, False, count)
+    misses = np.maximum(program.row_low - values, values - program.row_high) / program.row_scale
+    return Solution(x, float(values[0]), float(misses.max(initial=0.0)), optimal, count)
+
+
+def _run(program: SparseProgram, options: dict[str, Any]) -> tuple[Array, bool, int]:
     """The last point, whether it is optimal, and the count of iterations."""
     scaled = _Scaled(program)
     dense = casadi.Sparsity.dense
