@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
-project(flightcode VERSION 0.1.0 LANGUAGES C)
+# pyproject.toml reads the version from here.
+project(flightcode VERSION 0.2.0 LANGUAGES C)
 
 option(FLIGHTCODE_TESTS "Build the C tests and the example" ${PROJECT_IS_TOP_LEVEL})
 option(FLIGHTCODE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from flightcode.scenario.dispersions import Dispersions
     from flightcode.scenario.tcms import Tcm
 
-    from .campaign import Campaign, run_campaign
+    from .campaign import Campaign, load_campaign, run_campaign
     from .closed_loop.faults import Fault
     from .closed_loop.flight import Flight
     from .closed_loop.loop import fly
@@ -24,6 +24,7 @@ __all__ = [
     "Tcm",
     "choose_tcms",
     "fly",
+    "load_campaign",
     "run_campaign",
 ]
 
@@ -35,6 +36,7 @@ _MODULES = {
     "Tcm": "flightcode.scenario.tcms",
     "choose_tcms": ".closed_loop.tcm_choice",
     "fly": ".closed_loop.loop",
+    "load_campaign": ".campaign",
     "run_campaign": ".campaign",
 }
 

@@ -1,6 +1,7 @@
 """Many dispersed flights of one scenario, saved as they go and checked against requirements."""
 
+from .result import Campaign
 from .runner import run_campaign
-from .summary import Campaign
+from .stored import load_campaign
 
-__all__ = ["Campaign", "run_campaign"]
+__all__ = ["Campaign", "load_campaign", "run_campaign"]

@@ -1,15 +1,12 @@
 """A campaign against its requirements."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..closed_loop.requirements import Requirements
 from .statistics import Rate, median_of_counts
-
-if TYPE_CHECKING:
-    from .summary import Campaign
+from .summary import Summary
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,9 @@ class Check:
         return f"{self.requirement} is {self.limit:g}; measured: {self.measured_text}"
 
 
-def check_requirements(campaign: "Campaign", requirements: Requirements) -> tuple[Check, ...]:
+def check_requirements(campaign: Summary, **more: float) -> tuple[Check, ...]:
+    """One check for each of the scenario's requirements, and for each of `more`."""
+    requirements = Requirements(**{**campaign.setup.requirements, **more})
     confidence = requirements.confidence_percent
 
     def rate(of: Rate) -> float:

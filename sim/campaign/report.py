@@ -1,7 +1,6 @@
 """A campaign's report: one HTML page that needs no other file, no network and no script."""
 
 from base64 import b64encode
-from dataclasses import asdict
 from html import escape
 from importlib.metadata import version
 from pathlib import Path
@@ -9,9 +8,9 @@ from pathlib import Path
 from flightcode._support.files import write_whole
 from flightcode._support.text import printable
 
-from ..plots.campaign import campaign_charts
+from .charts import campaign_charts
+from .result import Campaign
 from .statistics import Rate, median_of_counts
-from .summary import Campaign
 from .text import (
     Table,
     checks_table,
@@ -49,9 +48,7 @@ img { width: 100%; }
 
 
 def write_report(campaign: Campaign, path: Path) -> None:
-    scenario = campaign.mission.scenario
-    title = _text(scenario.name or Path(scenario.source).name or "Campaign")
-    last_seed = campaign.first_seed + campaign.runs - 1
+    title = _text(campaign.setup.title or "Campaign")
     charts = [
         f'<img alt="{_text(name)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
         for name, svg in campaign_charts(campaign)
@@ -60,8 +57,7 @@ def write_report(campaign: Campaign, path: Path) -> None:
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
-        f'<p class="note">{campaign.runs:,} runs, with seeds {campaign.first_seed} to {last_seed}, '
-        f"from {_text(str(scenario.epoch))}. flightcode {version('flightcode')}.</p>",
+        f'<p class="note">{_text(_origin(campaign))}</p>',
         _cards(campaign),
         _section("Requirements", checks_table(campaign)),
         f'<div class="pair"><div>{_section("Outcomes", rates_table(campaign))}',
@@ -77,6 +73,19 @@ def write_report(campaign: Campaign, path: Path) -> None:
 
 def _text(text: str) -> str:
     return escape(printable(text))
+
+
+def _origin(campaign: Campaign) -> str:
+    setup, this_version = campaign.setup, version("flightcode")
+    of_all = f" of {setup.runs_asked:,}" if campaign.runs < (setup.runs_asked or 0) else ""
+    start = f", starting at {setup.epoch}" if setup.epoch else ""
+    text = (
+        f"{campaign.runs:,}{of_all} runs, with seeds from {campaign.first_seed}{start}. "
+        f"Flown by flightcode {setup.version}"
+    )
+    if setup.version != this_version:
+        text += f", which a replay needs; this page was made by {this_version}"
+    return f"{text}."
 
 
 def _cards(campaign: Campaign) -> str:
@@ -141,29 +150,9 @@ def _worst_runs(campaign: Campaign) -> str:
 
 
 def _inputs(campaign: Campaign) -> str:
-    def listed(values: dict[str, object]) -> str:
-        given = {key: value for key, value in values.items() if value is not None}
-        return ", ".join(
-            f"{key} as given" if key.endswith("covariance") else f"{key} = {_value(value)}"
-            for key, value in given.items()
-        )
-
-    mission = campaign.mission
-    dispersions = dict(vars(mission.dispersions))
-    for prefix in ("", "navigation_"):
-        if dispersions[f"{prefix}covariance"]:
-            del dispersions[f"{prefix}position_km"], dispersions[f"{prefix}velocity_m_s"]
-    tcms = [f"{tcm.name} at {tcm.anchor} {tcm.offset_h:+g} h" for tcm in mission.tcms]
-    rows = [
-        ("Dispersions, 1σ", listed(dispersions)),
-        ("TCMs", ", ".join(tcms) or "none"),
-        ("Faults", "; ".join(listed(asdict(fault)) for fault in mission.faults) or "none"),
-        ("Guidance", listed(asdict(mission.rules))),
-    ]
-    return "<h2>Inputs</h2>" + "".join(f"<p><b>{name}:</b> {_text(t)}</p>" for name, t in rows)
-
-
-def _value(value: object) -> str:
-    if isinstance(value, tuple):
-        return " to ".join(map(_value, value))
-    return f"{value:g}" if isinstance(value, float) else str(value)
+    rows = [f"<p><b>{_text(k)}:</b> {_text(v)}</p>" for k, v in campaign.setup.inputs.items()]
+    not_stored = (
+        "<p>The scenario, flags, tolerances, nominal plan and requirements "
+        "were not stored with these runs.</p>"
+    )
+    return f"<h2>Inputs</h2>{''.join(rows) or not_stored}"

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from tqdm import tqdm
-
 from flightcode import Scenario
 from flightcode._support.errors import NoSolutionError
 from flightcode._support.fields import checked_integer
@@ -18,18 +16,13 @@ from ..closed_loop.faults import Fault
 from ..closed_loop.log import Log
 from ..closed_loop.mission import Mission, prepare_mission
 from ..cores import worker_count
-from .cluster import fly_on_cluster
+from ..parallel.dispatch import ProgressBar, run_job
+from ..parallel.job import Job
 from .journal import Journal, open_journal_file
-from .local import fly_locally
-from .summary import Campaign, summarize
-from .table import write_csv
-
-MOST_RUNS = 10_000_000
-JOURNAL, TABLE, REPORT = "runs.jsonl", "runs.csv", "report.html"
-
-
-class _Bar(tqdm):  # type: ignore[misc]
-    monitor_interval = 0  # no thread, since workers are forked
+from .result import Campaign, campaign_of
+from .runs import MOST_RUNS, crashed, fly_run
+from .setup import setup_of
+from .stored import JOURNAL, write_outputs
 
 
 def run_campaign(
@@ -77,25 +70,20 @@ def fly_campaign(
     workers = worker_count(workers)
     if mission.nominal_plan is None:
         raise NoSolutionError(f"there is no nominal plan: {Log(mission).failure}")
+    setup = setup_of(mission, len(seeds), replay)
     path = folder / JOURNAL if folder else None
     with open_journal_file(path, fresh=fresh) if path else tempfile.TemporaryFile("a+b") as file:
-        journal = Journal(file, path or "a temporary file", mission, seeds)
+        journal = Journal(file, path or "a temporary file", mission, seeds, setup)
         resumed = journal.saved
         if left := len(seeds) - resumed:
-            flown = (
-                fly_on_cluster(mission, journal.missing_seeds(), scheduler)
-                if scheduler is not None
-                else fly_locally(mission, journal.missing_seeds(), min(workers, left))
-            )
-            bar = _Bar(total=len(seeds), initial=resumed, unit="run", disable=not progress)
+            job = Job(mission, fly_run, crashed, "run the campaign again to resume")
+            flown = run_job(job, journal.missing_seeds(), min(workers, left), scheduler)
+            bar = ProgressBar(total=len(seeds), initial=resumed, unit="run", disable=not progress)
             with closing(flown), bar:
                 for run in flown:
                     journal.add(run)
                     bar.update()
-        campaign = summarize(mission, journal, resumed, tuple(replay))
+        campaign = campaign_of(journal, setup, mission, resumed)
         if folder:
-            from .report import write_report
-
-            write_csv(journal, folder / TABLE)
-            write_report(campaign, folder / REPORT)
+            write_outputs(campaign, journal, folder)
     return campaign

@@ -8,10 +8,15 @@ from ..closed_loop.flight import CRASHED, Flight
 from ..closed_loop.loop import fly_mission
 from ..closed_loop.mission import Mission
 
+MOST_RUNS = 10_000_000
+
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One row of the CSV. A figure that the flight does not have is None."""
+    """One row of the CSV. A figure that the flight does not have is None.
+
+    A run that an earlier build stored takes the default of each member that was added since.
+    """
 
     seed: int
     outcome: str

@@ -11,8 +11,9 @@ from flightcode._support.text import format_table, printable
 from flightcode.scenario.concessions import concessions_text
 
 from ..closed_loop.flight import ON_TARGET
+from .checks import check_requirements
 from .statistics import Rate, median_of_counts
-from .summary import Campaign
+from .summary import Summary
 
 FORMAT = 1
 
@@ -44,7 +45,7 @@ def interval_text(rate: Rate) -> str:
     return f"{percent_text(low)} to {math.ceil(high * 100 - 1e-9) / 100:.2f}%"
 
 
-def rates_table(campaign: Campaign) -> Table:
+def rates_table(campaign: Summary) -> Table:
     rates = {"made the corridor": campaign.corridor, ON_TARGET: campaign.on_target}
     rates |= {name: Rate(count, campaign.runs) for name, count in campaign.outcomes.items()}
     for name, count in campaign.given_up.items():
@@ -56,7 +57,7 @@ def rates_table(campaign: Campaign) -> Table:
     return Table(["outcome", "runs", "rate", "95% interval"], rows)
 
 
-def _quantiles(campaign: Campaign) -> dict[str, list[float]]:
+def _quantiles(campaign: Summary) -> dict[str, list[float]]:
     present = {name: column[~np.isnan(column)] for name, column in campaign.columns.items()}
     return {
         name: np.percentile(present[name], list(_QUANTILES.values())).tolist()
@@ -65,7 +66,7 @@ def _quantiles(campaign: Campaign) -> dict[str, list[float]]:
     }
 
 
-def figures_table(campaign: Campaign) -> Table:
+def figures_table(campaign: Summary) -> Table:
     rows = []
     for name, values in _quantiles(campaign).items():
         label, unit, decimals = _FIGURES[name]
@@ -73,7 +74,7 @@ def figures_table(campaign: Campaign) -> Table:
     return Table(["figure", "least", "1%", "median", "99%", "most"], rows)
 
 
-def iterations_table(campaign: Campaign) -> Table:
+def iterations_table(campaign: Summary) -> Table:
     kinds = {"warm, no fault": campaign.routine_iterations, "others": campaign.other_iterations}
     rows = [
         [kind, f"{sum(counts.values()):,}", f"{median_of_counts(counts):g}", str(max(counts))]
@@ -83,7 +84,7 @@ def iterations_table(campaign: Campaign) -> Table:
     return Table(["solves in flight", "count", "median iterations", "most"], rows)
 
 
-def checks_table(campaign: Campaign) -> Table:
+def checks_table(campaign: Summary) -> Table:
     rows = [
         [
             check.requirement,
@@ -91,12 +92,12 @@ def checks_table(campaign: Campaign) -> Table:
             check.measured_text,
             "met" if check.passed else "FAILED",
         ]
-        for check in campaign.checks
+        for check in check_requirements(campaign)
     ]
     return Table(["requirement", "limit", "measured", "verdict"], rows)
 
 
-def campaign_text(campaign: Campaign) -> str:
+def campaign_text(campaign: Summary) -> str:
     tables = rates_table, figures_table, iterations_table, checks_table
     parts = [format_table(*table) for make in tables if (table := make(campaign)).rows]
     for run in [run for run in campaign.worst if run.outcome != ON_TARGET][:3]:
@@ -106,12 +107,14 @@ def campaign_text(campaign: Campaign) -> str:
     return "\n\n".join(parts)
 
 
-def campaign_document(campaign: Campaign) -> dict[str, Any]:
+def campaign_document(campaign: Summary) -> dict[str, Any]:
     def rate(of: Rate) -> dict[str, object]:
         return {"percent": of.percent, "interval_95_percent": of.interval_percent()}
 
+    checks = check_requirements(campaign)
     return {
         "format": FORMAT,
+        "flown_by_version": campaign.setup.version,
         "runs": campaign.runs,
         "first_seed": campaign.first_seed,
         "outcomes": {ON_TARGET: 0, **campaign.outcomes},
@@ -124,8 +127,8 @@ def campaign_document(campaign: Campaign) -> dict[str, Any]:
         },
         "median_routine_iterations": median_of_counts(campaign.routine_iterations),
         "most_iterations": max([0, *campaign.routine_iterations, *campaign.other_iterations]),
-        "passed": campaign.passed,
-        "checks": [asdict(check) | {"passed": check.passed} for check in campaign.checks],
+        "passed": all(check.passed for check in checks),
+        "checks": [asdict(check) | {"passed": check.passed} for check in checks],
         "worst": [
             {key: getattr(run, key) for key in ("seed", "outcome", "reason", "faults")}
             | {"replay": campaign.replay_command(run.seed)}

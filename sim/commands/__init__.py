@@ -18,6 +18,7 @@ COMMANDS = {
     "target": "plan the burns of a return",
     "fly": "fly a return in closed loop, with dispersions and faults",
     "campaign": "fly many dispersed returns, and check requirements",
+    "report": "make a stored campaign's report and CSV again",
     "sweep": "plan one scenario across a range of dates",
     "verify": "fly a saved plan again, and report its misses",
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",
@@ -59,6 +60,14 @@ def add_real_earth_flag(parser: argparse.ArgumentParser) -> None:
         "--real-earth",
         action="store_true",
         help="for a TCM input file: measure entry on the real Earth, not in its program's frame",
+    )
+
+
+def add_worker_flags(parser: argparse.ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--workers", type=positive_integer, metavar="N", help="default: all cores")
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's cluster"
     )
 
 

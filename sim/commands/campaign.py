@@ -8,9 +8,11 @@ from flightcode._support.errors import notify
 from flightcode._support.text import printable
 
 from ..campaign.journal import fingerprint
-from ..campaign.runner import REPORT, TABLE, campaign_seeds, fly_campaign
+from ..campaign.result import Campaign
+from ..campaign.runner import campaign_seeds, fly_campaign
+from ..campaign.stored import REPORT, TABLE
 from ..campaign.text import campaign_document
-from . import DONE, NO_SOLUTION, add_json_flag, positive_integer, print_json
+from . import DONE, NO_SOLUTION, add_json_flag, add_worker_flags, positive_integer, print_json
 from .flight_flags import add_flight_flags, mission_from, replay_words
 
 
@@ -20,11 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_flight_flags(parser)
     add_json_flag(parser)
-    where = parser.add_mutually_exclusive_group()
-    where.add_argument("--workers", type=positive_integer, metavar="N", help="default: all cores")
-    where.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's cluster"
-    )
+    add_worker_flags(parser)
     parser.add_argument(
         "--out",
         type=Path,
@@ -52,8 +50,13 @@ def run(args: argparse.Namespace) -> int:
         raise
     if campaign.resumed:
         notify(f"{campaign.resumed:,} of the runs were already saved in {folder}")
+    return print_campaign(campaign, folder, as_json=args.json)
+
+
+def print_campaign(campaign: Campaign, folder: Path, *, as_json: bool) -> int:
+    """Returns the exit status."""
     report, table = str(folder / REPORT), str(folder / TABLE)
-    if args.json:
+    if as_json:
         print_json(campaign_document(campaign) | {"report": report, "csv": table})
     else:
         print(f"{campaign}\n\nReport: {printable(report)}\nRuns:   {printable(table)}")

@@ -31,6 +31,8 @@ from . import (
     scenario_from,
 )
 
+FORMAT = 1
+
 _PLAN_OUTPUTS = {
     "oem": "the path as a CCSDS OEM; XML if FILE ends in .xml",
     "opm": "the state and the burns as a CCSDS OPM; XML likewise",
@@ -72,9 +74,8 @@ def run(args: argparse.Namespace) -> int:
     if args.table_c:
         write_whole(args.table_c, c_source)
     if args.json:
-        print_json(
-            {"status": "written", "files": {key: str(path) for key, path in outputs.items()}}
-        )
+        files = {key: str(path) for key, path in outputs.items()}
+        print_json({"format": FORMAT, "status": "written", "files": files})
     else:
         print("\n".join(f"wrote {printable(str(path))}" for path in outputs.values()))
     return DONE

@@ -35,6 +35,8 @@ from . import (
     robust_text,
 )
 
+FORMAT = 1
+
 _TRANSFER_FLAGS = ("as_given", "sweep", "map", "search", "monte_carlo")
 _MOST_RUNS = 1_000_000
 
@@ -74,7 +76,7 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(f"{flag_of(flag)} is for a transfer, not a return")
         document, texts = _run_return(read_scenario(top), args)
     if args.json:
-        print_json({"status": "converged"} | document)
+        print_json({"format": FORMAT, "status": "converged"} | document)
     else:
         print("\n\n".join(filter(None, [printable(top.text("name", "")), *texts])))
     return DONE

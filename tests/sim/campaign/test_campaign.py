@@ -97,7 +97,7 @@ def test_a_killed_campaign_resumes_with_nothing_lost(tmp_path, no_charts):
     resumed = run_campaign(APOLLO, 12, workers=1, folder=tmp_path)
     assert resumed.resumed == sum(seed < 12 for seed in seeds) > 0
     assert journal.read_bytes().startswith(saved)
-    assert journal.read_bytes().count(b"\n") == 1 + len({*seeds, *range(12)})
+    assert journal.read_bytes().count(b"\n") == 2 + len({*seeds, *range(12)})  # header, new setup
     assert_same(resumed, reference())
 
 

@@ -1,4 +1,4 @@
-"""Flying runs on a Dask cluster, whose scheduler and workers have the same flightcode."""
+"""Running a job on a Dask cluster, whose scheduler and workers have the same flightcode."""
 
 import pickle
 from collections.abc import Generator, Iterable
@@ -8,18 +8,17 @@ from typing import Any
 from flightcode._support.errors import InputError, notify
 
 from ..closed_loop.mission import Mission
-from .journal import source_digest
-from .runs import Run, crashed, fly_run
+from .digest import source_digest
+from .job import PROCESS_DIED, Case, Job, Result
 
 _CONNECT_TIMEOUT_S = 10
 _QUEUED_PER_THREAD = 4
 _LEAST_QUEUED = 64  # an adaptive cluster grows by the work that it sees waiting
 
 
-def fly_on_cluster(
-    mission: Mission, seeds: Iterable[int], address: str
-) -> Generator[Run, None, None]:
-    """The runs, as they end."""
+def run_on_cluster(
+    job: Job[Case, Result], cases: Iterable[Case], address: str
+) -> Generator[Result, None, None]:
     try:
         import distributed
     except ImportError:
@@ -31,43 +30,43 @@ def fly_on_cluster(
         raise InputError(f"the scheduler {address} cannot be reached: {error}") from None
     with client:
         try:
-            yield from _fly_with(api, client, mission, seeds, address)
+            yield from _run_with(api, client, job, cases, address)
         except InputError:
             raise
         except Exception as error:  # a lost scheduler fails any call, in several ways
             raise InputError(
-                f"the cluster at {address} failed ({error}); run the campaign again to resume"
+                f"the cluster at {address} failed ({error}); {job.if_cluster_fails}"
             ) from None
 
 
-def _fly_with(
-    api: Any, client: Any, mission: Mission, seeds: Iterable[int], address: str
-) -> Generator[Run, None, None]:
+def _run_with(
+    api: Any, client: Any, job: Job[Case, Result], cases: Iterable[Case], address: str
+) -> Generator[Result, None, None]:
     if not client.nthreads():
         notify(f"waiting for the scheduler {address} to have a worker")
     # As a task, and not scattered data, it is made again if its worker is lost.
-    shared = client.submit(_unpack, pickle.dumps(mission), source_digest(), pure=False)
+    shared = client.submit(_unpack, pickle.dumps(job.mission), source_digest(), pure=False)
     if error := shared.exception():
         raise InputError(
             f"the scheduler {address} and its workers need this version of flightcode: {error}"
         )
     queued = max(_LEAST_QUEUED, _QUEUED_PER_THREAD * sum(client.nthreads().values()))
-    waiting, seed_of, ended = iter(seeds), {}, api.as_completed(loop=client.loop)
+    waiting, case_of, ended = iter(cases), {}, api.as_completed(loop=client.loop)
 
     def submit(count: int) -> None:
-        for seed in islice(waiting, count):
-            future = client.submit(fly_run, shared, seed, pure=False)
-            seed_of[future.key] = seed
+        for case in islice(waiting, count):
+            future = client.submit(job.fly, shared, case, pure=False)
+            case_of[future.key] = case
             ended.add(future)
 
     submit(queued)
     for future in ended:
-        seed = seed_of.pop(future.key)
+        case = case_of.pop(future.key)
         try:
-            run = future.result()
+            result = future.result()
         except api.KilledWorker:
-            run = crashed(seed, "its process died")
-        yield run
+            result = job.crashed(case, PROCESS_DIED)
+        yield result
         submit(1)
 
 

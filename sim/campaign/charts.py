@@ -4,31 +4,33 @@ import io
 import math
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import TYPE_CHECKING
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from flightcode._core import Array, EntryQuantity
+from flightcode._core import Array
 
-from .style import BLUE, GREEN, ORANGE, RED, styled_figure
-
-if TYPE_CHECKING:
-    from ..campaign import Campaign
+from ..closed_loop.flight import CORRIDOR_ONLY, ON_TARGET, OUTCOMES
+from ..plots.style import BLUE, GREEN, ORANGE, RED, styled_figure
+from .summary import Summary
 
 _BINS = 50
 _MOST_POINTS = 5000  # and every run that is not on target
 _WIDEST_CORRIDORS = 3.0  # errors past this many half-widths are counted in the title
 
 
-def campaign_charts(campaign: "Campaign") -> Iterator[tuple[str, bytes]]:
+def campaign_charts(campaign: Summary) -> Iterator[tuple[str, bytes]]:
     """Each chart's name and SVG. One that would have no data is left out."""
     columns = campaign.columns
     charts: list[tuple[str, bool, Callable[[Axes], None]]] = [
-        ("Entry corridor", _has(columns["entry_time_s"]), partial(_corridor, campaign)),
-        ("Entry footprint", _has(columns["entry_time_s"]), partial(_footprint, campaign)),
+        (
+            "Entry corridor",
+            _has(columns["flight_path_angle_error_deg"]),
+            partial(_corridor, campaign),
+        ),
+        ("Entry footprint", _has(columns["longitude_deg"]), partial(_footprint, campaign)),
         ("Total delta-v", _has(columns["total_dv_m_s"]), partial(_total_dv, campaign)),
         ("Delta-v of the TCMs", _has(columns["tcm_dv_m_s"]), partial(_tcm_dv, campaign)),
     ]
@@ -65,9 +67,12 @@ def _histogram(axes: Axes, values: Array, label: str, span: tuple[float, float] 
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
 
 
-def _corridor(campaign: "Campaign", axes: Axes) -> None:
+def _corridor(campaign: Summary, axes: Axes) -> None:
     errors = campaign.columns["flight_path_angle_error_deg"]
-    edge = campaign.mission.rules.corridor_deg
+    edge = campaign.setup.corridor_deg
+    if edge is None:
+        _histogram(axes, errors, "flight path angle error, deg", None)
+        return
     reach = max(1.15 * edge, min(np.nanmax(np.abs(errors)), _WIDEST_CORRIDORS * edge))
     axes.axvspan(-edge, edge, color=GREEN, alpha=0.12, linewidth=0, label="corridor")
     _histogram(axes, errors, "flight path angle error, deg", (-reach, reach))
@@ -76,22 +81,19 @@ def _corridor(campaign: "Campaign", axes: Axes) -> None:
     _legend(axes)
 
 
-def _footprint(campaign: "Campaign", axes: Axes) -> None:
-    columns, rules, plan = campaign.columns, campaign.mission.rules, campaign.mission.nominal_plan
-    assert plan
-    planned_east, planned_north = (
-        math.degrees(plan.flight.entry[quantity])
-        for quantity in (EntryQuantity.LONGITUDE, EntryQuantity.GEODETIC_LATITUDE)
-    )
-    # Unwrapped about the plan, so that a footprint on the date line stays whole.
-    east = planned_east + (columns["longitude_deg"] - planned_east + 180) % 360 - 180
-    north = columns["geodetic_latitude_deg"]
-    inside = np.abs(columns["flight_path_angle_error_deg"]) <= rules.corridor_deg
-    off_site = columns["site_error_deg"] > rules.site_deg
+def _footprint(campaign: Summary, axes: Axes) -> None:
+    setup, ranks = campaign.setup, np.frombuffer(campaign.outcome_ranks, np.uint8)
+    east, north = campaign.columns["longitude_deg"], campaign.columns["geodetic_latitude_deg"]
+    entered = ~np.isnan(east)
+    planned_east, planned_north = setup.nominal_longitude_deg, setup.nominal_latitude_deg
+    # Unwrapped, so that a footprint on the date line stays whole.
+    middle = east[entered][0] if planned_east is None else planned_east
+    east = middle + (east - middle + 180) % 360 - 180
+    on_target, corridor_only = (ranks == OUTCOMES.index(o) for o in (ON_TARGET, CORRIDOR_ONLY))
     for label, colour, chosen in (
-        ("on target", BLUE, inside & ~off_site),
-        ("corridor only", ORANGE, inside & off_site),
-        ("missed the corridor", RED, ~inside & ~np.isnan(north)),
+        ("on target", BLUE, on_target),
+        ("corridor only", ORANGE, corridor_only),
+        ("missed the corridor", RED, entered & ~on_target & ~corridor_only),
     ):
         places = np.flatnonzero(chosen)[: _MOST_POINTS if colour == BLUE else None]
         if places.size:
@@ -100,26 +102,27 @@ def _footprint(campaign: "Campaign", axes: Axes) -> None:
                 east[places], north[places], size, colour,
                 alpha=alpha, linewidths=0, label=label, rasterized=True,
             )  # fmt: skip
-    axes.plot(planned_east, planned_north, "+", color="black", markersize=11, label="nominal plan")
+    if planned_east is not None and planned_north is not None:
+        axes.plot(planned_east, planned_north, "+", color="black", ms=11, label="nominal plan")
     axes.set(xlabel="longitude, deg east", ylabel="geodetic latitude, deg")
     axes.ticklabel_format(useOffset=False)
     axes.xaxis.set_major_locator(MaxNLocator(6))
     _legend(axes)
 
 
-def _total_dv(campaign: "Campaign", axes: Axes) -> None:
-    totals, mission = campaign.columns["total_dv_m_s"], campaign.mission
-    assert mission.nominal_plan
+def _total_dv(campaign: Summary, axes: Axes) -> None:
+    totals, setup = campaign.columns["total_dv_m_s"], campaign.setup
     _histogram(axes, totals, "m/s", None)
-    planned = mission.nominal_plan.flight.total_dv_km_s * 1e3
-    axes.axvline(planned, color="black", linewidth=1, label="nominal plan")
-    limit = mission.scenario.limits.total_dv_m_s
+    if setup.nominal_dv_m_s is None:
+        return
+    axes.axvline(setup.nominal_dv_m_s, color="black", linewidth=1, label="nominal plan")
+    limit = setup.dv_limit_m_s
     if limit is not None and limit < 2 * np.nanmax(totals) - np.nanmin(totals):
         axes.axvline(limit, color=RED, linewidth=1, linestyle="--", label="limit on plans")
     _legend(axes)
 
 
-def _tcm_dv(campaign: "Campaign", axes: Axes) -> None:
+def _tcm_dv(campaign: Summary, axes: Axes) -> None:
     totals = campaign.columns["tcm_dv_m_s"]
     _histogram(axes, totals, "m/s", (0.0, max(float(np.nanmax(totals)), 0.1)))
 
