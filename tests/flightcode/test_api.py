@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import oracles
 import pytest
-from flying import entry_by_scipy, example, solved, with_entry, with_limits
+from flying import RETURNS, entry_by_scipy, example, solved, with_entry, with_limits
 from numpy.testing import assert_allclose
 
 from flightcode import (
@@ -30,7 +30,7 @@ from flightcode import (
 )
 
 
-@pytest.mark.parametrize("name", ["april-2024", "landing-site"])
+@pytest.mark.parametrize("name", RETURNS)
 def test_scipy_flies_the_plan_to_its_targets(name):
     scenario, plan = example(name), solved(name)
     for key, value in entry_by_scipy(scenario, plan).items():
@@ -38,7 +38,9 @@ def test_scipy_flies_the_plan_to_its_targets(name):
             value, abs=0.5 if key == "time_s" else 0.01
         )
         if (wanted := getattr(scenario.entry, key)) is not None:
-            assert value == pytest.approx(wanted, abs=0.01)
+            low, high = wanted if isinstance(wanted, tuple) else (wanted, wanted)
+            turns = (0, 360) if low > high else (0,)  # a range across the date line
+            assert any(low - 0.01 <= value + turn <= high + turns[-1] + 0.01 for turn in turns), key
 
 
 def test_the_course_correction_is_the_published_one():

@@ -1,13 +1,19 @@
 """Scenarios and plans that tests share, and an independent flight of a plan."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
+from importlib.resources import files
 
 import numpy as np
 import oracles
 
 from flightcode import load_scenario, target
-from flightsim.examples import example_path
+from flightcode.sky.frames import moon_fixed
+from flightsim.examples import example_names, example_path
+
+RETURNS = [name for name in example_names() if "\n[entry]" in example_path(name).read_text("utf-8")]
+FIELDS = {"earth": ("egm96.txt", 6378.1363), "moon": ("grgm900c.txt", 1738.0)}
+MOON_SPHERE_KM = 66_000
 
 
 @cache
@@ -30,27 +36,62 @@ def with_entry(scenario, **targets):
     return replace(scenario, entry=replace(scenario.entry, **targets))
 
 
+def harmonics_of(scenario, jd, offset_s):
+    """The scenario's gravity fields. Only their coefficients and the Moon's axes are ours."""
+    forces, rows = scenario.forces, {}
+    for body, (degree, order) in {
+        "earth": forces.earth_gravity,
+        "moon": forces.moon_gravity,
+    }.items():
+        if degree >= 2:
+            table = np.loadtxt(files("flightcode.sky") / "data" / FIELDS[body][0])
+            rows[body] = table[(table[:, 0] <= degree) & (table[:, 1] <= order)]
+
+    def acceleration(t, position_from):
+        body = "moon" if np.linalg.norm(position_from["moon"]) < MOON_SPHERE_KM else "earth"
+        if body not in rows:
+            return np.zeros(3)
+        if body == "moon":
+            axes = moon_fixed(scenario.epoch, np.array(t - offset_s))
+        else:
+            axes = oracles.earth_axes(jd, t, forces.ut1_minus_utc_s)
+        field = oracles.MU[body], FIELDS[body][1], rows[body]
+        return oracles.field_acceleration(*field, axes, position_from[body])
+
+    return acceleration if rows else None
+
+
 def entry_by_scipy(scenario, plan):
-    """Entry values of a plan flown in one piece from lunar orbit, among point masses."""
+    """Entry values of a plan flown in one piece, in the scenario's forces and entry frame."""
     jd, offset_s = scenario.epoch.tdb[0], scenario.epoch.tdb[1] * 86400
+    center, entry = scenario.state.center, scenario.entry
+    fly = partial(oracles.fly, jd, harmonics=harmonics_of(scenario, jd, offset_s))
+    values = partial(
+        oracles.entry_values,
+        jd,
+        earth_relative=entry.velocity == "earth-relative",
+        ut1_minus_utc_s=scenario.forces.ut1_minus_utc_s,
+        frame=entry.frame,
+    )
     time_s, state = offset_s, scenario.state.vector
     mass_kg = scenario.vehicle.mass_kg if scenario.vehicle else None
     for burn in plan.burns:
-        time_s, state = oracles.fly(jd, "moon", state, time_s, offset_s + burn.time_s)
+        time_s, state = fly(center, state, time_s, offset_s + burn.time_s)
         if not burn.finite:
             state = state + np.r_[0, 0, 0, burn.delta_v_m_s] / 1e3
             continue
         engine = scenario.engine(burn.engine)
         thrust_n, aim = engine.thrust_n * burn.throttle, (burn.direction, burn.direction_rate_1_s)
         law = oracles.thrust_law(thrust_n, engine.isp_s, mass_kg, time_s, *aim)
-        time_s, state = oracles.fly(jd, "moon", state, time_s, time_s + burn.duration_s, law)
+        time_s, state = fly(center, state, time_s, time_s + burn.duration_s, law)
         mass_kg -= thrust_n * burn.duration_s / (engine.isp_s * 9.80665)
-    time_s, state = oracles.fly(jd, "moon", state, time_s, time_s + 36000)
+    if center == "moon":
+        time_s, state = fly(center, state, time_s, time_s + 36000)
+        state = state + oracles.moon_state(jd, time_s)
     key = "radius_km" if scenario.entry.radius_km else "geodetic_altitude_km"
 
     def height(t, y):
-        return oracles.entry_values(jd, t, y)[key] - getattr(scenario.entry, key)
+        return values(t, y)[key] - getattr(scenario.entry, key)
 
-    state = state + oracles.moon_state(jd, time_s)
-    time_s, state = oracles.fly(jd, "earth", state, time_s, time_s + 1e6, until=height)
-    return oracles.entry_values(jd, time_s, state) | {"time_s": time_s - offset_s}
+    time_s, state = fly("earth", state, time_s, time_s + 1e6, until=height)
+    return values(time_s, state) | {"time_s": time_s - offset_s}

@@ -3,14 +3,13 @@
 import warnings
 from functools import cache
 from importlib.resources import files
-from math import factorial
 
 import erfa
 import numpy as np
 from jplephem.spk import SPK
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
-from scipy.special import lpmv
+from scipy.special import factorial, lpmv
 
 MU = {"earth": 398600.4415, "moon": 4902.800076, "sun": 132712440040.944}
 G0_KM_S2 = 9.80665e-3
@@ -45,14 +44,16 @@ def tt_and_ut1(jd, time_s, ut1_minus_utc_s=0.0):
         return tt, erfa.utcut1(*erfa.taiutc(*erfa.tttai(*tt)), ut1_minus_utc_s)
 
 
-def earth_axes(jd, time_s, ut1_minus_utc_s=0.0):
+def earth_axes(jd, time_s, ut1_minus_utc_s=0.0, frame="itrf"):
     tt, ut1 = tt_and_ut1(jd, time_s, ut1_minus_utc_s)
+    if frame == "j2000-equator":
+        return erfa.rz(erfa.gst06a(*ut1, *tt), np.eye(3))
     return erfa.c2t06a(*tt, *ut1, 0, 0)
 
 
-def entry_values(jd, time_s, state, earth_relative=False):
+def entry_values(jd, time_s, state, earth_relative=False, ut1_minus_utc_s=0.0, frame="itrf"):
     """Of a geocentric state, by the scenario's keys."""
-    axes = earth_axes(jd, time_s)
+    axes = earth_axes(jd, time_s, ut1_minus_utc_s, frame)
     r, v = axes @ state[:3], axes @ state[3:]
     if earth_relative:
         v = v - np.cross([0, 0, 7.292115146706979e-5], r)
@@ -90,8 +91,11 @@ def kepler(mu, state, time_s):
     return np.r_[position, velocity + (1 - axis / later * (1 - np.cos(turn))) * v]
 
 
-def fly(jd, center, state, start_s, end_s, thrust=None, until=None):
-    """Three point masses, and `thrust(t)`, about one centre. Returns the end's time and state."""
+def fly(jd, center, state, start_s, end_s, thrust=None, until=None, harmonics=None):
+    """Three point masses, `thrust(t)` and `harmonics(t, position from each body)`.
+
+    Returns the end's time, and its state about the one centre.
+    """
 
     def rates(t, y):
         where = positions(jd, t)
@@ -100,6 +104,8 @@ def fly(jd, center, state, start_s, end_s, thrust=None, until=None):
             s = where[body] - where[center]
             a += MU[body] * ((s - y[:3]) / np.linalg.norm(s - y[:3]) ** 3)
             a -= MU[body] * s / np.linalg.norm(s) ** 3
+        if harmonics:
+            a += harmonics(t, {body: y[:3] + where[center] - where[body] for body in MU})
         return np.r_[y[3:], a + thrust(t) if thrust else a]
 
     if until:
@@ -118,16 +124,21 @@ def thrust_law(thrust_n, isp_s, mass_kg, start_s, direction, rate):
 
 
 def potential(mu, radius, rows, position):
-    """Of the harmonics in `rows` (n, m, normalised C, S), at a body-fixed position."""
-    longitude, latitude, distance = erfa.p2s(position)
-    total = 0.0
-    for n, m, c, s in rows:
-        n, m = int(n), int(m)
-        norm = np.sqrt((2 - (m == 0)) * (2 * n + 1) * factorial(n - m) / factorial(n + m))
-        legendre = (-1) ** m * norm * lpmv(m, n, np.sin(latitude))
-        wave = c * np.cos(m * longitude) + s * np.sin(m * longitude)
-        total += (radius / distance) ** n * legendre * wave
-    return mu / distance * total
+    """Of the harmonics in `rows` (n, m, normalised C, S), at body-fixed positions."""
+    longitude, latitude, distance = (value[..., None] for value in erfa.p2s(position))
+    n, m, c, s = np.transpose(rows)
+    norm = np.sqrt((2 - (m == 0)) * (2 * n + 1) * factorial(n - m) / factorial(n + m))
+    legendre = (-1) ** m * norm * lpmv(m, n, np.sin(latitude))
+    wave = c * np.cos(m * longitude) + s * np.sin(m * longitude)
+    return (mu / distance * (radius / distance) ** n * legendre * wave).sum(-1)
+
+
+def field_acceleration(mu, radius, rows, axes, position):
+    """The gradient of `potential`, by central differences. `axes` turns into the body's."""
+    step = 1e-5 * np.linalg.norm(position)
+    points = position + step * np.array([np.eye(3), -np.eye(3)])
+    ahead, behind = potential(mu, radius, rows, points @ axes.T)
+    return (ahead - behind) / (2 * step)
 
 
 def differences(function, point, steps):

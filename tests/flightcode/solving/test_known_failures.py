@@ -163,4 +163,5 @@ def test_exactly_circular_polar_and_equatorial_orbits(along, burn_count):
         impulsive(burn_count, state=circular(along), forces=Forces()), total_dv_m_s=None
     )
     plan = target(scenario)
-    assert plan.converged
+    assert_flies(scenario, plan)
+    assert lowest_altitude_km(scenario, plan) > scenario.limits.lunar_altitude_km - 0.01

@@ -126,6 +126,27 @@ def test_an_engine_throttles_only_within_its_range():
     assert entry_by_scipy(scenario, plan)["flight_path_angle_deg"] == pytest.approx(-5.86, abs=0.01)
 
 
+def test_an_engine_throttles_where_nothing_else_meets_the_budget():
+    """Ignition and the budget are those of a weaker engine, whose long burn starts early."""
+    scenario = replace(example("apollo-12"), solver=Solver(steer=False))
+    engine = scenario.engines[0]
+    weak = target(replace(scenario, engines=(replace(engine, thrust_n=0.3 * engine.thrust_n),)))
+    scenario = replace(scenario, burns=(replace(scenario.burns[0], time_s=weak.burns[0].time_s),))
+    scenario = with_limits(scenario, total_dv_m_s=1.005 * weak.total_dv_m_s)
+    for too_high in (1.0, 0.7):
+        assert not target(
+            replace(scenario, engines=(replace(engine, min_throttle=too_high),))
+        ).flies
+
+    scenario = replace(scenario, engines=(replace(engine, min_throttle=0.2),))
+    plan = target(scenario)
+    assert plan.converged
+    assert 0.2 <= plan.burns[0].throttle < 0.7
+    flown = entry_by_scipy(scenario, plan)
+    for key in ("flight_path_angle_deg", "longitude_deg", "azimuth_deg"):
+        assert flown[key] == pytest.approx(getattr(scenario.entry, key), abs=0.01)
+
+
 def test_a_plan_made_without_the_lunar_field_does_not_fly_in_it():
     lumpy = replace(example("april-2024"), forces=Forces(moon_gravity=(8, 8)))
     assert not check_burns(lumpy, solved("april-2024").burns).flies

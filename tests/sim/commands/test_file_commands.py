@@ -174,6 +174,7 @@ def test_export_writes_a_saved_plan_in_each_form(tcm):
     outputs = {"--oem": "p.oem", "--opm": "p.xml", "--csv": "p.csv", "--burns-csv": "b.csv"}
     words = [word for pair in (outputs | {"--plot": "p.png"}).items() for word in pair]
     result = flightcode("export", "tcm.toml", "plan.json", *words, "--json")
+    assert result.json["format"] == 1
     assert [Path(name).stat().st_size > 100 for name in result.json["files"].values()] == [True] * 5
     stop = fc.Epoch(tcm["epoch"]).after(tcm["entry"]["time_s"] - 1e-5)
     # The program's own position at entry.

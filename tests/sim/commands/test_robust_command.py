@@ -72,6 +72,7 @@ def test_a_returns_schedule_is_saved_and_flies_as_predicted(tmp_path):
     result = flightcode(
         "robust", written(tmp_path, APRIL), "--json", "--save", saved, "--plot", plot
     )
+    assert result.json["format"] == 1
     chosen, present = result.json["chosen"], result.json["present"]
     assert result.json["correction_3sigma_m_s"] == chosen["reserve_m_s"] <= present["reserve_m_s"]
     assert plot.stat().st_size > 10000
