@@ -1,8 +1,9 @@
 """What a campaign keeps of each flight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
-from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, SITE_KEYS
+from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS
 
 from ..closed_loop.flight import CRASHED, Flight
 from ..closed_loop.loop import fly_mission
@@ -49,6 +50,10 @@ class Run:
         return max(self.routine_iterations + self.other_iterations, default=0)
 
 
+# A member that is named as an entry quantity takes its flown value.
+_ENTRY_COLUMNS = tuple(member.name for member in fields(Run) if member.name in BY_KEY)
+
+
 def fly_run(mission: Mission, seed: int) -> Run:
     """An error in one flight is its outcome, and does not end the campaign."""
     try:
@@ -63,6 +68,7 @@ def crashed(seed: int, reason: str) -> Run:
 
 def run_of(flight: Flight) -> Run:
     entry, errors = flight.entry, flight.entry_error
+    flown: dict[str, Any] = {key: getattr(entry, key, None) for key in _ENTRY_COLUMNS}
     solves = [solve for solve in flight.solves if solve.cause != "nominal"]
     routine = [solve.cause == "routine" and solve.warm for solve in solves]
     return Run(
@@ -76,11 +82,7 @@ def run_of(flight: Flight) -> Run:
         propellant_left_kg=flight.propellant_left_kg,
         lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
         entry_time_s=entry.time_s if entry else None,
-        flight_path_angle_deg=entry.flight_path_angle_deg if entry else None,
-        longitude_deg=entry.longitude_deg if entry else None,
-        geodetic_latitude_deg=entry.geodetic_latitude_deg if entry else None,
-        azimuth_deg=entry.azimuth_deg if entry else None,
-        speed_km_s=entry.speed_km_s if entry else None,
+        **flown,
         flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE.key),
         site_error_deg=max((abs(errors[key]) for key in SITE_KEYS if key in errors), default=None),
         burns=len(flight.burns),
