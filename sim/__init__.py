@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from flightcode.scenario.tcms import Tcm
 
     from .campaign import Campaign, load_campaign, run_campaign
-    from .closed_loop.faults import Fault
+    from .closed_loop.faults.kinds import Fault
     from .closed_loop.flight import Flight
     from .closed_loop.loop import fly
     from .closed_loop.tcm_choice import choose_tcms
@@ -31,7 +31,7 @@ __all__ = [
 _MODULES = {
     "Campaign": ".campaign",
     "Dispersions": "flightcode.scenario.dispersions",
-    "Fault": ".closed_loop.faults",
+    "Fault": ".closed_loop.faults.kinds",
     "Flight": ".closed_loop.flight",
     "Tcm": "flightcode.scenario.tcms",
     "choose_tcms": ".closed_loop.tcm_choice",

@@ -30,7 +30,7 @@ import flightcode
 from flightcode.scenario.dispersions import read_dispersions
 from flightcode.scenario.tcms import read_tcms
 from flightsim.cli import _parse
-from flightsim.closed_loop.faults import read_faults
+from flightsim.closed_loop.faults.kinds import read_faults
 from flightsim.commands import COMMANDS
 from flightsim.examples import example_path
 

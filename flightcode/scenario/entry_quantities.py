@@ -23,7 +23,7 @@ class Role(Enum):
     INTERFACE = auto()  # says where entry is: its target is one value, and cannot be missed
     CORRIDOR = auto()  # past its tolerance, the flight has missed the corridor
     SITE = auto()  # past its tolerance, the flight has made the corridor only
-    REPORTED = auto()  # its error is given, and does not change the outcome
+    ARRIVAL = auto()  # as SITE, for the speed and the time, which are not angles
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -158,7 +158,7 @@ QUANTITIES = (
         name="speed",
         unit="km/s",
         allowed={"above": 0, "at_most": FASTEST_KM_S},
-        role=Role.REPORTED,
+        role=Role.ARRIVAL,
         concession="site",
         tolerance=lambda _: guidance.SPEED_TOLERANCE_KM_S,
         binds_within=5e-5,
@@ -169,7 +169,7 @@ QUANTITIES = (
         name="time after epoch",
         unit="s",
         allowed={},
-        role=Role.REPORTED,
+        role=Role.ARRIVAL,
         concession="site",
         always_shown=False,
         tolerance=lambda rules: rules.site_rad / EARTH_SPIN_RAD_S,

@@ -12,7 +12,7 @@ from flightcode._support.files import PathLike
 from flightcode.scenario.dispersions import Dispersions
 from flightcode.scenario.tcms import Tcm
 
-from ..closed_loop.faults import Fault
+from ..closed_loop.faults.kinds import Fault
 from ..closed_loop.log import Log
 from ..closed_loop.mission import Mission, prepare_mission
 from ..cores import worker_count

@@ -25,7 +25,7 @@ OUTCOMES = (
 @dataclass(frozen=True)
 class Event:
     time_s: float
-    kind: str  # fault, guidance, solve, burn, skip or end
+    kind: str  # fault, computer, guidance, solve, burn, skip or end
     text: str
 
 
@@ -72,6 +72,9 @@ class Flight:
     solves: tuple[Solve, ...] = field(default=(), repr=False)
     events: tuple[Event, ...] = field(default=(), repr=False)
     legs: tuple[Leg, ...] = field(default=(), repr=False, compare=False)
+    # False only where the truth shows that no guidance could have done better than this failure.
+    savable: bool = True
+    savable_reason: str = ""  # the evidence either way; empty where it made the corridor
 
     @property
     def total_dv_m_s(self) -> float:
@@ -93,6 +96,11 @@ def verdict(flight: Flight) -> str:
     return f"{flight.outcome}: {flight.reason}" if flight.reason else flight.outcome
 
 
+def judgement(savable: bool) -> str:
+    """Of a flight that did not make the corridor."""
+    return "Lost" if savable else "Could not be saved"
+
+
 def _text(flight: Flight) -> str:
     rows = [(f"{event.time_s / HOUR_S:.3f}", event.kind, event.text) for event in flight.events]
     table = format_table(["time, h", "event", "what"], rows, align="><<").split("\n")
@@ -105,6 +113,8 @@ def _text(flight: Flight) -> str:
         ]
         parts.append(format_table(["at entry", "flown", "error"], errors))
     lines = [f"Seed {flight.seed}: {printable(verdict(flight))}"]
+    if flight.savable_reason:
+        lines.append(f"{judgement(flight.savable)}: {printable(flight.savable_reason)}")
     if flight.faults:
         lines.append(f"Faults: {printable('; '.join(flight.faults))}")
     if flight.given_up:

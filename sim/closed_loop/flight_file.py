@@ -21,6 +21,8 @@ def flight_document(flight: Flight) -> dict[str, Any]:
         "seed": flight.seed,
         "outcome": flight.outcome,
         "reason": flight.reason,
+        "savable": flight.savable,
+        "savable_reason": flight.savable_reason,
         "faults": flight.faults,
         "given_up": flight.given_up,
         "total_dv_m_s": flight.total_dv_m_s,

@@ -9,7 +9,7 @@ from flightcode.solving.blockers import blocker_of
 
 from .flight import Event, FlownBurn, Solve
 from .mission import Mission
-from .world import Firing, World
+from .world import Firing
 
 _BEFORE_SOLVES = {
     "engine-lost": "an engine is lost",
@@ -35,7 +35,6 @@ _BURN_MISSES = {
 class Log:
     def __init__(self, mission: Mission) -> None:
         self._mission = mission
-        self._faults_logged = 0
         self.events: list[Event] = []
         self.solves: list[Solve] = []
         self.burns: list[FlownBurn] = []
@@ -46,11 +45,6 @@ class Log:
 
     def add(self, time_s: float, kind: str, text: str) -> None:
         self.events.append(Event(time_s, kind, text))
-
-    def add_faults(self, world: World) -> None:
-        for time_s, fault in world.struck[self._faults_logged :]:
-            self.add(time_s, "fault", fault.text)
-        self._faults_logged = len(world.struck)
 
     def add_decision(self, time_s: float, decision: Decision) -> None:
         seen = [text for name, text in _BEFORE_SOLVES.items() if decision.notes & NOTES[name]]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 
 from flightcode import Scenario, _core
-from flightcode._core.guidance import NOTES, Action, FlightComputer, HostComputer
+from flightcode._core.guidance import NOTES, Action, Decision, FlightComputer, HostComputer
 from flightcode._support.constants import HOUR_S
 from flightcode._support.fields import checked_integer
 from flightcode.plan.parts import EntryValues
@@ -13,13 +13,14 @@ from flightcode.scenario.dispersions import Dispersions
 from flightcode.scenario.tcms import Tcm
 from flightcode.solving.core_plan import entry_from_core
 
-from . import flight, world
-from .faults import Fault
+from . import flight, path
+from .avionics import Avionics
+from .faults.kinds import RESET, Fault
 from .flight import Flight
 from .log import Log
-from .mission import Mission, decide, prepare_mission
+from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
-from .world import World
+from .world import INTERRUPTS_A_COAST, INTERRUPTS_AN_ORDER, World
 
 _MOST_DECISIONS = 5000  # a week without navigation takes about 1,000
 
@@ -50,45 +51,84 @@ def fly_mission(mission: Mission, seed: int, computer: FlightComputer | None = N
     if mission.nominal_plan is None:
         records = {"solves": tuple(log.solves), "events": tuple(log.events)}
         return Flight(seed=seed, outcome=flight.NO_PLAN, reason=log.failure, **records)  # type: ignore[arg-type]
-    truth, computer = World(mission, seed), computer or HostComputer()
-    delay_s = truth.faults.delay_s
-    computer.start(mission.onboard_table, mission.delayed(delay_s), mission.nominal_plan)
-    truth.coast(truth.time_s + delay_s)
-    if delay_s:
-        log.add(truth.time_s, "fault", f"guidance starts {delay_s / HOUR_S:.2f} h late")
-    for _ in range(_MOST_DECISIONS):
-        log.add_faults(truth)
-        if truth.ending:
-            return _finished(mission, seed, truth, log)
-        _fly_one_decision(mission, computer, truth, log)
-    raise RuntimeError(f"the flight is not over after {_MOST_DECISIONS} decisions")
+    truth = World(mission, seed)
+    _Loop(mission, truth, computer or HostComputer(), log).run()
+    return _finished(mission, seed, truth, log)
 
 
-def _fly_one_decision(mission: Mission, computer: FlightComputer, truth: World, log: Log) -> None:
-    decision = decide(computer, truth.report())
-    log.add_decision(truth.time_s, decision)
-    command = decision.command
-    if decision.notes & NOTES["skipped-tcm"]:
-        truth.pass_burn(mission.burn_name(command.id))
-    if decision.action == Action.COAST:
-        truth.coast(decision.wake_s, wakeful=True)
-    elif decision.action != Action.FIRE:
-        truth.coast(math.inf)
-    elif firing := truth.fire(command, mission.burn_name(command.id)):
-        log.add_burn(command, firing)
+class _Loop:
+    def __init__(self, mission: Mission, truth: World, computer: FlightComputer, log: Log) -> None:
+        self._mission, self._truth, self._log = mission, truth, log
+        self._avionics = Avionics(mission, computer, truth.faults)
+        self._faults_seen = 0
+
+    def run(self) -> None:
+        truth = self._truth
+        if delay_s := truth.faults.delay_s:
+            truth.coast(truth.time_s + delay_s)
+            self._log.add(truth.time_s, "fault", f"guidance starts {delay_s / HOUR_S:.2f} h late")
+        for _ in range(_MOST_DECISIONS):
+            truth.await_computer()
+            self._pass_on_faults()
+            if truth.ending:
+                return
+            if decision := self._decide():
+                self._obey(decision)
+        raise RuntimeError(f"the flight is not over after {_MOST_DECISIONS} decisions")
+
+    def _pass_on_faults(self) -> None:
+        for time_s, strike in self._truth.struck[self._faults_seen :]:
+            self._faults_seen += 1
+            self._log.add(time_s, "fault", strike.text)
+            self._avionics.suffer(strike)
+            if strike.kind == RESET and not self._truth.ending:
+                self._log.add(self._truth.time_s, "computer", "restarts from its saved state")
+
+    def _decide(self) -> Decision | None:
+        """None where the decision is lost to a reset, or its order comes too late."""
+        truth, log = self._truth, self._log
+        reported_s = truth.time_s
+        decision, damaged = self._avionics.decide(truth.report())
+        if damaged:
+            log.add(reported_s, "computer", f"finds damage in {damaged}, and restores its state")
+        ready_s = reported_s + _steps_of(decision) * self._mission.rules.step_s
+        if not truth.await_decision(ready_s):
+            return None
+        self._avionics.save()
+        log.add_decision(reported_s, decision)
+        if decision.action == Action.FIRE and (late_s := ready_s - decision.command.ignition_s) > 0:
+            name = self._mission.burn_name(decision.command.id)
+            log.add(ready_s, "skip", f"{name}: the order came {late_s:,.1f} s after its ignition")
+            return None
+        return decision
+
+    def _obey(self, decision: Decision) -> None:
+        truth, command = self._truth, decision.command
+        if decision.notes & NOTES["skipped-tcm"]:
+            truth.pass_burn(self._mission.burn_name(command.id))
+        if decision.action == Action.COAST:
+            truth.coast(decision.wake_s, INTERRUPTS_A_COAST)
+        elif decision.action != Action.FIRE:
+            truth.coast(math.inf, INTERRUPTS_AN_ORDER)
+        elif firing := truth.fire(command, self._mission.burn_name(command.id)):
+            self._log.add_burn(command, firing)
+
+
+def _steps_of(decision: Decision) -> int:
+    return sum(solve.steps for solve in decision.solves)
 
 
 def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
     scenario, entry, errors = mission.scenario, None, {}
     assert scenario.entry
     when = f"at {truth.time_s / HOUR_S:.2f} h"
-    if truth.ending == world.ENTERED:
+    if truth.ending == path.ENTERED:
         entry = _entry_values(mission, truth.state)
         errors = entry_errors(scenario.entry, entry)
         outcome, reason = score_entry(errors, mission.rules)
-    elif truth.ending == world.LUNAR_IMPACT:
+    elif truth.ending == path.LUNAR_IMPACT:
         outcome, reason = flight.LUNAR_IMPACT, f"it met the Moon {when}"
-    elif truth.ending == world.RAN_DRY:
+    elif truth.ending == path.RAN_DRY:
         outcome, reason = flight.OUT_OF_PROPELLANT, f"it ran dry {when}, in {log.burns[-1].name}"
     else:
         outcome, reason = flight.NO_ENTRY, f"it had not entered {when}"
@@ -100,7 +140,7 @@ def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
     elif reason and given_up:
         reason = f"{reason}; guidance gave up {concessions_text(given_up)}"
     gauged = scenario.vehicle is not None and scenario.vehicle.propellant_kg is not None
-    lowest_km = truth.lowest_lunar_altitude_km
+    lowest_km = truth.path.lowest_lunar_altitude_km
     return Flight(
         seed=seed,
         outcome=outcome,
@@ -109,12 +149,12 @@ def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
         given_up=given_up,
         entry=entry,
         entry_error=errors,
-        propellant_left_kg=truth.propellant_kg if gauged else None,
+        propellant_left_kg=truth.vehicle.propellant_kg if gauged else None,
         lowest_lunar_altitude_km=lowest_km if lowest_km < math.inf else None,
         burns=tuple(log.burns),
         solves=tuple(log.solves),
         events=tuple(sorted(log.events, key=lambda event: event.time_s)),
-        legs=tuple(truth.legs),
+        legs=tuple(truth.path.legs),
     )
 
 

@@ -15,7 +15,8 @@ from flightcode.solving.problem import core_problem
 from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_solvable
 
-from .faults import Fault, NominalBurn, checked_faults, longest_delay_s, read_faults
+from .faults.draws import NominalBurn, longest_delay_s
+from .faults.kinds import BIT_FLIP, RESET, Fault, checked_faults, read_faults
 from .requirements import Requirements, read_requirements
 from .settings import GuidanceRules, onboard_forces, read_rules, read_truth_forces
 
@@ -85,6 +86,7 @@ def prepare_mission(
     """Check the scenario's closed-loop tables, and have guidance make the nominal plan."""
     mission = _unplanned(scenario, faults, dispersions, tcms)
     computer = computer or guidance.HostComputer()
+    _check_computer(computer, mission.faults)
     vehicle = scenario.vehicle
     masses = (vehicle.mass_kg, vehicle.propellant_kg or 0.0) if vehicle else ()
     with core_errors(scenario.source):
@@ -93,6 +95,14 @@ def prepare_mission(
     found = any(solve.adopted for solve in decision.solves)
     plan = computer.plan() if found else None
     return replace(mission, nominal_solves=decision.solves, nominal_plan=plan)
+
+
+def _check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
+    kinds = {fault.kind for fault in faults}
+    if BIT_FLIP in kinds and not hasattr(computer, "flip_bit"):
+        raise InputError("a bit-flip fault needs guidance on the host, whose memory is in reach")
+    if RESET in kinds and not hasattr(computer, "save"):
+        raise InputError("a reset fault needs guidance that can save its state")
 
 
 def _unplanned(

@@ -1,9 +1,12 @@
 """How a flight that reached entry is scored."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
 
+from flightcode._core import guidance
 from flightcode.plan.parts import EntryValues
-from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS, Role
+from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, QUANTITIES, Role
 from flightcode.scenario.records import Entry, targets_of
 
 from .flight import CORRIDOR_ONLY, MISSED_CORRIDOR, ON_TARGET
@@ -21,7 +24,14 @@ def entry_errors(targets: Entry, flown: EntryValues) -> dict[str, float]:
 
 def scored_limits(rules: GuidanceRules) -> dict[str, float]:
     """The largest error that is on target, for each quantity that bears on the outcome."""
-    return {FLIGHT_PATH_ANGLE.key: rules.corridor_deg} | dict.fromkeys(SITE_KEYS, rules.site_deg)
+    core = replace(
+        guidance.default_rules(),
+        corridor_rad=math.radians(rules.corridor_deg),
+        site_rad=math.radians(rules.site_deg),
+    )
+    return {
+        q.key: q.from_core(q.tolerance(core)) for q in QUANTITIES if q.role is not Role.INTERFACE
+    }
 
 
 def score_entry(errors: Mapping[str, float], rules: GuidanceRules) -> tuple[str, str]:
@@ -31,5 +41,13 @@ def score_entry(errors: Mapping[str, float], rules: GuidanceRules) -> tuple[str,
     if FLIGHT_PATH_ANGLE.key in missed:
         error_deg = errors[FLIGHT_PATH_ANGLE.key]
         return MISSED_CORRIDOR, f"the flight path angle is off by {error_deg:+.3f}°"
-    reason = ", ".join(f"the {BY_KEY[key].name} is off by {errors[key]:+.2f}°" for key in missed)
+    reason = ", ".join(_miss_text(key, errors[key]) for key in missed)
     return (CORRIDOR_ONLY if missed else ON_TARGET), reason
+
+
+def _miss_text(key: str, error: float) -> str:
+    if key == "time_s":
+        return f"the time is off by {error:+,.0f} s"
+    if key == "speed_km_s":
+        return f"the speed is off by {error * 1e3:+,.1f} m/s"
+    return f"the {BY_KEY[key].name} is off by {error:+.2f}°"

@@ -13,6 +13,7 @@ _CORE = guidance.default_rules()
 
 _TRUTH_GRAVITY = {"earth_gravity": (8, 8), "moon_gravity": (20, 20)}
 _J2 = (2, 0)
+_INSTRUCTIONS_A_STEP = 1e6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +31,7 @@ class GuidanceRules(Checked):
     floor_margin_km: float = _CORE.floor_margin_km
     gate_km: float = _CORE.gate_km
     gate_m_s: float = _CORE.gate_km_s * 1e3
+    processor_mips: float = 100.0  # millions of instructions a second
 
     def __post_init__(self) -> None:
         for name in ("lead_s", "notice_s"):
@@ -43,6 +45,12 @@ class GuidanceRules(Checked):
         for name in ("least_tcm_m_s", "dv_margin_m_s", "lowest_floor_km", "floor_margin_km"):
             self._number(name, at_least=0, at_most=1e4)
         self._number("flight_time_margin_h", at_least=0, at_most=100)
+        self._number("processor_mips", at_least=0.1, at_most=1e9)
+
+    @property
+    def step_s(self) -> float:
+        """The simulated time that one of guidance's steps takes."""
+        return _INSTRUCTIONS_A_STEP / (self.processor_mips * 1e6)
 
     def for_core(self, scenario: Scenario) -> guidance.Rules:
         return guidance.Rules(

@@ -1,228 +1,270 @@
 """The truth: a vehicle that flies as it will, and tells guidance only what it can sense."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from flightcode import _core
-from flightcode._core import Array, State, StopReason, Vector
+from flightcode._core import Array, State, Vector
 from flightcode._core.guidance import IMPULSE, Command, Report
-from flightcode._support.constants import G0_M_S2, HOUR_S
+from flightcode._support.constants import G0_M_S2
 from flightcode._support.vectors import as_vector, moved
-from flightcode.replay.trajectory import Leg
 from flightcode.scenario.burn_errors import (
     ignition_delay_s,
     pointing_error_rad,
     sensed_at_cutoff_km_s,
 )
 
-from .faults import DrawnFaults, EngineFault, draw_faults
+from .faults import kinds
+from .faults.draws import DrawnFaults, Strike, draw_faults
 from .mission import Mission
+from .navigation import Navigation
+from .path import RAN_DRY, TruePath
+from .vehicle import TrueVehicle, draw_vehicle
 
-ENTERED, LUNAR_IMPACT, RAN_DRY, OUT_OF_TIME = "entered", "lunar-impact", "ran-dry", "out-of-time"
-
-_ENDINGS = {StopReason.ENTRY: ENTERED, StopReason.LUNAR_SURFACE: LUNAR_IMPACT}
-_TOLERANCE = 1e-10
-_WIDEST_DRAW = 6.0  # standard deviations: keeps each mass and thrust positive
-_UNSTATED_PROPELLANT_SHARE = 0.95
+# A reset drops whatever order stands. A lost engine also ends a coast, with a report.
+INTERRUPTS_AN_ORDER = frozenset({kinds.RESET})
+INTERRUPTS_A_COAST = frozenset({kinds.RESET, kinds.ENGINE_FAILURE})
 
 
 @dataclass(frozen=True)
 class Firing:
     """What came of a command."""
 
+    ordered_s: float
+    engine: int
     ignition: State
+    end_s: float  # when the vehicle was free to report again
     duration_s: float
     dv_km_s: float
     sensed_dv_km_s: float
 
 
+class Struck(NamedTuple):
+    time_s: float
+    strike: Strike
+
+
 class World:
     """One flight's truth. Each kind of error has its own random stream, so that a change to one
-    leaves the draws of the others as they were."""
+    leaves the draws of the others as they were.
 
-    def __init__(self, mission: Mission, seed: int) -> None:
-        scenario, sigma = mission.scenario, mission.dispersions
+    `spared` holds the places, among the faults drawn, of any that are not to strike.
+    """
+
+    def __init__(self, mission: Mission, seed: int, spared: Collection[int] = ()) -> None:
+        start, sigma = mission.scenario.state, mission.dispersions
         streams = map(np.random.default_rng, np.random.SeedSequence(seed).spawn(5))
-        vehicle_rng, fault_rng, self._navigation_rng, self._burn_rng, self._venting_rng = streams
+        vehicle_rng, fault_rng, navigation_rng, self._burn_rng, unmodelled_rng = streams
         self._mission = mission
-        start = scenario.state
         self.faults: DrawnFaults = draw_faults(
             mission.faults, mission.nominal_burns(), start.time_s, fault_rng
         )
-        self.state = moved(start, sigma.initial_factor(start) @ vehicle_rng.standard_normal(6))
+        true_start = moved(start, sigma.initial_factor(start) @ vehicle_rng.standard_normal(6))
+        self.path = TruePath(mission, true_start, unmodelled_rng)
+        self.navigation = Navigation(sigma, start, navigation_rng)
+        self.vehicles = [draw_vehicle(mission, vehicle_rng)]  # one for each change
+        self.firings: list[Firing] = []
+        self.struck: list[Struck] = []
 
-        def scattered(value: float, percent: float) -> float:
-            draw = max(-_WIDEST_DRAW, min(vehicle_rng.standard_normal(), _WIDEST_DRAW))
-            return value * (1 + draw * percent / 100)
+        strikes = [strike for i, strike in enumerate(self.faults.strikes) if i not in spared]
+        whole = [s for s in strikes if kinds.KINDS[s.kind].moment == kinds.WHOLE_BURN]
+        self._waiting_for_a_burn = whole
+        self._waiting = sorted((s for s in strikes if s not in whole), key=lambda s: s.time_s)
+        self._kinds_since_report: set[str] = set()
+        self._unacknowledged: Firing | None = None
+        self._reported_s = self._decided_s = self._restarted_s = start.time_s
 
-        self._accelerometer_scale = scattered(1.0, sigma.accelerometer_percent)
-        # The propellant is gauged; the error is in the dry mass, which guidance takes as stated.
-        mass_kg = scenario.vehicle.mass_kg if scenario.vehicle else 0.0
-        stated_kg = scenario.vehicle.propellant_kg if scenario.vehicle else None
-        self.propellant_kg = (
-            _UNSTATED_PROPELLANT_SHARE * mass_kg if stated_kg is None else stated_kg
-        )
-        self._stated_dry_kg = mass_kg - self.propellant_kg
-        self._dry_kg = max(
-            scattered(mass_kg, sigma.mass_percent) - self.propellant_kg, self._stated_dry_kg / 10
-        )
-        self._engines = [
-            (scattered(e.thrust_n, sigma.thrust_percent), scattered(e.isp_s, sigma.isp_percent))
-            for e in mission.core.engines
-        ]
-        self._thrust_shares = [1.0] * len(self._engines)
-        self._waiting_faults = list(self.faults.engine_faults)
-        self._burns_to_miss = list(self.faults.missed_burns)
-        self._last_firing: Firing | None = None
-
-        assert scenario.entry
-        self._how = _core.Propagation(
-            method=_core.Method.NYSTROM_86,
-            tolerance=_TOLERANCE,
-            stop_altitude_km=scenario.entry.geodetic_altitude_km,
-            stop_radius_km=scenario.entry.radius_km,
-            stop_at_lunar_surface=True,
-        )
-        self._venting_until_s = start.time_s
-        self.ending: str | None = None
-        self.lowest_lunar_altitude_km = math.inf
-        self.legs: list[Leg] = []
-        self.struck: list[tuple[float, EngineFault]] = []
+    @property
+    def state(self) -> State:
+        return self.path.state
 
     @property
     def time_s(self) -> float:
-        return self.state.time_s
+        return self.path.state.time_s
+
+    @property
+    def ending(self) -> str | None:
+        return self.path.ending
+
+    @property
+    def vehicle(self) -> TrueVehicle:
+        latest = self.vehicles[-1]
+        return latest.at(self.time_s) if latest.leaks else latest
 
     def report(self) -> Report:
-        """What the vehicle knows now, with a fresh navigation error."""
-        draws = self._navigation_rng.standard_normal(6)
-        error = self._mission.dispersions.navigation_factor(self.state) @ draws
-        if any(start <= self.time_s <= end for start, end in self.faults.outages_s):
-            error = self._unusable_error()
-        firing, self._last_firing = self._last_firing, None
+        """What the vehicle knows now. It tells of a burn until a decision has been made on it."""
+        vehicle, firing = self.vehicle, self._unacknowledged
+        self._reported_s = self.time_s
+        self._kinds_since_report.clear()
         return Report(
-            moved(self.state, error),
-            self._stated_dry_kg + self.propellant_kg,
-            self.propellant_kg,
-            sum(1 << i for i, share in enumerate(self._thrust_shares) if not share),
+            self.navigation.estimate(self.state),
+            vehicle.stated_dry_kg + vehicle.propellant_kg,
+            vehicle.propellant_kg,
+            vehicle.lost_engines,
             firing.sensed_dv_km_s if firing else 0.0,
             firing.duration_s if firing else 0.0,
         )
 
-    def coast(self, until_s: float, *, wakeful: bool = False) -> None:
-        """Coast to a time or to the flight's end; if `wakeful`, only until an engine is lost."""
-        for fault in sorted(self._waiting_faults, key=lambda fault: fault.time_s):
-            if fault.time_s <= until_s and fault.time_s < math.inf:
-                self._fly(fault.time_s)
-                self._strike(fault)
-                if wakeful and not fault.thrust_share:
-                    return
-        self._fly(until_s)
+    def await_decision(self, ready_s: float) -> bool:
+        """Guidance works until then, while the vehicle flies on. False where a reset stops it."""
+        if self._strike_until(ready_s, INTERRUPTS_AN_ORDER):
+            return False
+        self._decided_s, self._unacknowledged = ready_s, None
+        return True
+
+    def await_computer(self) -> None:
+        """Coast until the computer can take a report."""
+        while not self.ending:
+            self.coast(max(self.time_s, self._decided_s, self._restarted_s))
+            if self.time_s >= self._restarted_s:
+                return
+
+    def coast(self, until_s: float, interrupts: frozenset[str] = frozenset()) -> bool:
+        """Coast to a time or to the flight's end. False where a fault of these kinds came first."""
+        if self._strike_until(until_s, interrupts):
+            return False
+        self.path.coast(until_s)
+        return True
 
     def fire(self, command: Command, name: str) -> Firing | None:
-        """Coast to a burn and fly it. None where the flight ends before ignition."""
+        """Coast to a burn and fly it. None where a reset or the flight's end comes first."""
         sigma, rng = self._mission.dispersions, self._burn_rng
         turn = pointing_error_rad(sigma, rng.standard_normal(3))
         ignition_draw, cutoff_draw = rng.standard_normal(2)
-        self.coast(command.ignition_s + ignition_delay_s(sigma, ignition_draw))
-        if self.ending:
+        late_s = float(ignition_delay_s(sigma, ignition_draw))
+        ignition_s = max(command.ignition_s + late_s, self._decided_s)
+        if not self.coast(ignition_s, INTERRUPTS_AN_ORDER) or self.ending:
             return None
-        ignition, dv_km_s = self.state, 0.0
-        wanted_km_s = float(sensed_at_cutoff_km_s(sigma, command.dv_km_s, cutoff_draw))
-        wanted_km_s /= self._accelerometer_scale
+        ignition, dv_km_s, scale = self.state, 0.0, self.vehicle.accelerometer_scale
+        wanted_km_s = float(sensed_at_cutoff_km_s(sigma, command.dv_km_s, cutoff_draw)) / scale
         direction, rate = (
             _turned(command.direction, turn),
             _turned(command.direction_rate_1_s, turn),
         )
-        if name in self._burns_to_miss:
-            self._burns_to_miss.remove(name)
-            self.coast(command.ignition_s + command.duration_s)
-        elif command.engine == IMPULSE:
-            dv_km_s = wanted_km_s
-            self.state = moved(self.state, np.concatenate([np.zeros(3), dv_km_s * direction]))
+        if self._take_fault_of_burn(kinds.MISSED_BURN, name):
+            self.coast(command.ignition_s + command.duration_s, INTERRUPTS_AN_ORDER)
         else:
-            dv_km_s = self._burn(command, name, wanted_km_s, direction, rate)
+            overburn = self._take_fault_of_burn(kinds.OVERBURN, name)
+            stretch = 1 + overburn.sizes["excess_percent"] / 100 if overburn else 1.0
+            if command.engine == IMPULSE:
+                dv_km_s = stretch * wanted_km_s
+                self.path.add_impulse(dv_km_s * direction)
+            else:
+                timeout_s = self.time_s + stretch * command.timeout_s
+                goal = _BurnGoal(stretch * wanted_km_s, timeout_s, direction, rate)
+                dv_km_s = self._burn(command, name, goal)
         self.pass_burn(name)
-        duration_s = self.time_s - ignition.time_s if dv_km_s else 0.0
-        firing = Firing(ignition, duration_s, dv_km_s, dv_km_s * self._accelerometer_scale)
-        self._last_firing = firing
+        firing = Firing(
+            ordered_s=self._reported_s,
+            engine=command.engine,
+            ignition=ignition,
+            end_s=self.time_s,
+            duration_s=self.time_s - ignition.time_s if dv_km_s else 0.0,
+            dv_km_s=dv_km_s,
+            sensed_dv_km_s=dv_km_s * scale,
+        )
+        self.firings.append(firing)
+        self._unacknowledged = firing
         return firing
 
     def pass_burn(self, name: str) -> None:
         """Faults that wait on a burn strike by its end, however it ended or if it was skipped."""
-        for fault in [fault for fault in self._waiting_faults if fault.burn == name]:
-            self._strike(fault)
+        for strike in [strike for strike in self._waiting if strike.burn == name]:
+            self._strike(strike)
 
-    def _burn(
-        self, command: Command, name: str, wanted_km_s: float, direction: Array, rate: Array
-    ) -> float:
-        """Thrust until the delta-v is made, time or propellant runs out, or the engine stops."""
+    def _burn(self, command: Command, name: str, goal: "_BurnGoal") -> float:
+        """Thrust until the delta-v is made, time or propellant runs out, or a fault stops it."""
         ignition_s, dv_km_s = self.time_s, 0.0
-        rated_n, isp_s = self._engines[command.engine]
-        exhaust_km_s = isp_s * G0_M_S2 / 1e3
 
-        def strikes_s(fault: EngineFault) -> float:
-            if fault.burn == name and fault.fraction < 1:
-                return ignition_s + fault.fraction * command.duration_s
-            return fault.time_s
+        def strikes_s(strike: Strike) -> float:
+            if strike.burn == name and strike.fraction < 1:
+                return ignition_s + strike.fraction * command.duration_s
+            return strike.time_s
 
-        for fault in [*sorted(self._waiting_faults, key=strikes_s), None]:
-            thrust_n = rated_n * command.throttle * self._thrust_shares[command.engine]
-            if not thrust_n or self.ending:
+        while not self.ending and kinds.RESET not in self._kinds_since_report:
+            start_s, vehicle = self.time_s, self.vehicle
+            next_strike = min(self._waiting, key=strikes_s, default=None)
+            if next_strike and strikes_s(next_strike) <= start_s:
+                self._strike(next_strike)
+                continue
+            rated_n, isp_s = vehicle.engines[command.engine]
+            thrust_n = rated_n * command.throttle
+            if not thrust_n or not (vehicle.propellant_kg or dv_km_s):
                 break
-            start_s, mass_kg = self.time_s, self._dry_kg + self.propellant_kg
-            flow_kg_s = thrust_n / exhaust_km_s / 1e3
-            needed_kg = -mass_kg * math.expm1((dv_km_s - wanted_km_s) / exhaust_km_s)
-            dry_s = start_s + self.propellant_kg / flow_kg_s
-            cutoff_s = min(start_s + needed_kg / flow_kg_s, ignition_s + command.timeout_s, dry_s)
-            end_s = min(cutoff_s, strikes_s(fault)) if fault else cutoff_s
-            aim = as_vector(direction + (start_s - ignition_s) * rate)
-            self._fly_leg(end_s, _core.Thrust(thrust_n, isp_s, mass_kg, aim, as_vector(rate)))
-            used_kg = flow_kg_s * (self.time_s - start_s)
-            self.propellant_kg = max(self.propellant_kg - used_kg, 0.0)
-            dv_km_s -= exhaust_km_s * math.log1p(-used_kg / mass_kg)
+            # A leak is mass flow without thrust, so it acts as a lower exhaust speed.
+            burn_kg_s = thrust_n / (isp_s * G0_M_S2)
+            flow_kg_s = burn_kg_s + sum(leak.rate_kg_s for leak in vehicle.leaks)
+            isp_s *= burn_kg_s / flow_kg_s
+            exhaust_km_s = isp_s * G0_M_S2 / 1e3
+            needed_kg = -vehicle.mass_kg * math.expm1((dv_km_s - goal.dv_km_s) / exhaust_km_s)
+            dry_s = start_s + vehicle.propellant_kg / flow_kg_s
+            cutoff_s = min(start_s + needed_kg / flow_kg_s, goal.timeout_s, dry_s)
+            changes_s = [leak.end_s for leak in vehicle.leaks]
+            changes_s += [strikes_s(next_strike)] if next_strike else []
+            aim = as_vector(goal.direction + (start_s - ignition_s) * goal.rate_1_s)
+            thrust = _core.Thrust(thrust_n, isp_s, vehicle.mass_kg, aim, as_vector(goal.rate_1_s))
+            self.path.fly_leg(min([cutoff_s, *changes_s]), thrust)
+            flown_s = self.time_s - start_s
+            self.vehicles.append(self.vehicle.at(self.time_s, burn_kg_s * flown_s))
+            dv_km_s -= exhaust_km_s * math.log1p(-flow_kg_s * flown_s / vehicle.mass_kg)
             if self.time_s >= dry_s:
-                self.ending = self.ending or RAN_DRY
-            if fault is None or end_s == cutoff_s:
+                self.path.ending = self.ending or RAN_DRY
+            if self.time_s >= cutoff_s:
                 break
-            self._strike(fault)
         return dv_km_s
 
-    def _strike(self, fault: EngineFault) -> None:
-        self._waiting_faults.remove(fault)
-        if not self.ending:
-            self._thrust_shares[self._mission.engines.index(fault.engine)] *= fault.thrust_share
-            self.struck.append((self.time_s, fault))
+    def _take_fault_of_burn(self, kind: str, name: str) -> Strike | None:
+        for strike in self._waiting_for_a_burn:
+            if strike.kind == kind and (strike.burn == name or strike.time_s <= self.time_s):
+                self._waiting_for_a_burn.remove(strike)
+                self.struck.append(Struck(self.time_s, strike))
+                return strike
+        return None
 
-    def _fly(self, until_s: float) -> None:
-        sigma = self._mission.dispersions
-        while self.time_s < until_s and not self.ending:
-            while self.time_s >= self._venting_until_s:
-                self._venting_until_s += sigma.acceleration_hold_h * HOUR_S
-                venting = self._venting_rng.standard_normal(3) * sigma.acceleration_m_s2 / 1e3
-                self._how = replace(self._how, extra_acceleration_km_s2=as_vector(venting))
-            self._fly_leg(min(until_s, self._venting_until_s))
+    def _strike_until(self, until_s: float, interrupts: frozenset[str]) -> bool:
+        """Coast to each fault that is due by then. True as soon as one of these kinds stands."""
+        while not interrupts & self._kinds_since_report:
+            due_s = self._waiting[0].time_s if self._waiting else math.inf
+            if due_s > until_s or due_s == math.inf:
+                return False
+            self.path.coast(due_s)
+            self._strike(self._waiting[0])
+        return True
 
-    def _fly_leg(self, end_s: float, thrust: _core.Thrust | None = None) -> None:
-        if end_s <= self.time_s:
+    def _strike(self, strike: Strike) -> None:
+        self._waiting.remove(strike)
+        if self.ending:
             return
-        table = self._mission.truth_table
-        how = replace(self._how, thrust=thrust) if thrust else self._how
-        arc = _core.propagate(table, self.state, min(end_s, table.end_s), how)
-        self.legs.append(Leg(self.state, arc.end.time_s, how))
-        self.state = arc.end
-        if (lowest_km := arc.lowest_lunar_altitude_km) is not None:
-            self.lowest_lunar_altitude_km = min(self.lowest_lunar_altitude_km, lowest_km)
-        self.ending = _ENDINGS.get(arc.reason, OUT_OF_TIME if self.time_s >= table.end_s else None)
+        self.struck.append(Struck(self.time_s, strike))
+        self._kinds_since_report.add(strike.kind)
+        match strike.kind:
+            case kinds.ENGINE_FAILURE | kinds.LOW_THRUST:
+                index = self._mission.engines.index(strike.fault.engine)
+                share = strike.sizes["thrust_percent"] / 100
+                self.vehicles.append(self.vehicle.at(self.time_s).with_thrust_cut(index, share))
+            case kinds.LEAK:
+                self.vehicles.append(self.vehicle.at(self.time_s).with_leak(strike))
+            case kinds.VENT:
+                self.path.add_vent(strike)
+            case kinds.BAD_NAVIGATION:
+                self.navigation.add_outage(strike, self.state)
+            case kinds.NAVIGATION_BIAS:
+                self.navigation.add_bias(strike, self.state)
+            case kinds.RESET:
+                self._restarted_s = max(self._restarted_s, self.time_s + strike.sizes["down_s"])
 
-    def _unusable_error(self) -> Array:
-        """A filter that has diverged gives either no numbers or wild ones."""
-        rng = self._navigation_rng
-        if rng.random() < 0.5:
-            return np.full(6, math.nan)
-        return np.asarray(rng.standard_normal(6) * np.repeat((2e4, 1.0), 3))
+
+class _BurnGoal(NamedTuple):
+    """A command with its errors."""
+
+    dv_km_s: float
+    timeout_s: float  # on the clock
+    direction: Array
+    rate_1_s: Array
 
 
 def _turned(vector: Vector, turn: Array) -> Array:

@@ -1,17 +1,21 @@
 """The flags that say what is flown. `fly` and `campaign` share them, so that a run replays."""
 
 import argparse
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 
+from flightcode import Scenario
 from flightcode._core.guidance import FlightComputer
 from flightcode._support.checked import Target
 from flightcode._support.errors import InputError, blaming
 from flightcode._support.fields import checked_number, shown
 from flightcode.scenario.dispersions import read_dispersions
 
-from ..closed_loop import faults
-from ..closed_loop.faults import Fault
+from ..closed_loop.faults import kinds
+from ..closed_loop.faults.kinds import Fault
+from ..closed_loop.faults.spelling import parse_fault, spell_fault
 from ..closed_loop.mission import Mission, prepare_mission
+from ..closed_loop.settings import GuidanceRules
 from . import add_scenario_argument, scenario_from
 
 
@@ -31,37 +35,37 @@ def _engine_at_burn(text: str, form: str) -> tuple[str, str | None, str]:
     """The parts of ENGINE@BURN:VALUE. The burn is None for "random"."""
     engine, at, rest = text.partition("@")
     burn, colon, value = rest.rpartition(":")
-    if rest == faults.RANDOM:
-        return engine, None, faults.RANDOM
+    if rest == kinds.RANDOM:
+        return engine, None, kinds.RANDOM
     if not (engine and at and burn and colon and value):
         raise InputError(f"it must have the form {form}")
-    return engine, None if burn == faults.RANDOM else burn, value
+    return engine, None if burn == kinds.RANDOM else burn, value
 
 
 def _failure(text: str) -> Fault:
     engine, burn, moment = _engine_at_burn(text, "ENGINE@BURN:FRACTION, as in main@TEI-1:0.5")
     fraction = moment if moment.isalpha() else _number(moment)
-    return Fault(faults.ENGINE_FAILURE, engine, burn, fraction)
+    return Fault(kinds.ENGINE_FAILURE, engine, burn, fraction)
 
 
 def _low_thrust(text: str) -> Fault:
     engine, burn, percent = _engine_at_burn(text, "ENGINE@BURN:PERCENT, as in main@TEI-1:70")
-    return Fault(faults.LOW_THRUST, engine, burn, 0.0, thrust_percent=_number(percent))
+    return Fault(kinds.LOW_THRUST, engine, burn, 0.0, thrust_percent=_number(percent))
 
 
 def _missed_burn(text: str) -> Fault:
-    return Fault(faults.MISSED_BURN, burn=None if text == faults.RANDOM else text)
+    return Fault(kinds.MISSED_BURN, burn=None if text == kinds.RANDOM else text)
 
 
 def _delay(text: str) -> Fault:
-    return Fault(faults.DELAY, delay_h=_number_or_range(text))
+    return Fault(kinds.DELAY, delay_h=_number_or_range(text))
 
 
 def _bad_navigation(text: str) -> Fault:
     span = _number_or_range(text)
     if not isinstance(span, tuple) or span[0] > span[1]:
         raise InputError("it must have the form FROM:TO, in hours, as in 20:22.5")
-    return Fault(faults.BAD_NAVIGATION, time_h=span[0], duration_h=span[1] - span[0])
+    return Fault(kinds.BAD_NAVIGATION, time_h=span[0], duration_h=span[1] - span[0])
 
 
 _FAULT_FLAGS: dict[str, tuple[Callable[[str], Fault], str, str]] = {
@@ -78,6 +82,12 @@ _FAULT_FLAGS: dict[str, tuple[Callable[[str], Fault], str, str]] = {
     "--miss": (_missed_burn, "BURN", "a burn does not light at its first try; or random"),
     "--delay-h": (_delay, "H", "guidance starts this late with the stored plan; or LOW:HIGH"),
     "--bad-navigation": (_bad_navigation, "FROM:TO", "navigation is unusable between these hours"),
+    "--fault": (
+        parse_fault,
+        "KIND,KEY=VALUE,...",
+        "any fault, by the keys of [[faults]], as in leak,propellant_kg=500,time_h=30; a range is "
+        f"LOW:HIGH; the kinds are {', '.join(kinds.KINDS)}",
+    ),
 }
 
 
@@ -88,6 +98,11 @@ def add_flight_flags(parser: argparse.ArgumentParser) -> None:
         "--dispersion-scale",
         metavar="K",
         help="multiply every standard deviation; 0 flies without dispersions",
+    )
+    parser.add_argument(
+        "--processor-mips",
+        metavar="MIPS",
+        help="the speed that sets how long a decision takes; default: the scenario's, or 100",
     )
     group = parser.add_argument_group("faults, on top of the scenario's; each may be repeated")
     for flag, (_, metavar, summary) in _FAULT_FLAGS.items():
@@ -112,6 +127,8 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
         with blaming(f"{flag} {shown(text)}"):
             more_faults.append(_FAULT_FLAGS[flag][0](text))
     scenario = scenario_from(args)
+    if args.processor_mips is not None:
+        scenario = _with_processor_speed(scenario, args.processor_mips)
     dispersions = read_dispersions(scenario)
     if args.dispersion_scale is not None:
         with blaming("--dispersion-scale"):
@@ -120,10 +137,25 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
     return prepare_mission(scenario, faults=more_faults, dispersions=dispersions, computer=computer)
 
 
+def _with_processor_speed(scenario: Scenario, text: str) -> Scenario:
+    with blaming("--processor-mips"):
+        mips = GuidanceRules(processor_mips=_number(text)).processor_mips
+    stated = scenario.tool_fields().table("guidance", required=False).values
+    tables = {**scenario.tool_tables, "guidance": {**stated, "processor_mips": mips}}
+    return replace(scenario, tool_tables=tables)
+
+
+def fault_words(faults: Iterable[Fault]) -> tuple[str, ...]:
+    """The flags that give exactly these faults, in this order."""
+    return tuple(word for fault in faults for word in ("--fault", spell_fault(fault)))
+
+
 def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
     """The `flightcode fly` command that these flags stand for, but for its seed."""
     given = _given_faults(args)
     if args.dispersion_scale is not None:
         given.append(("--dispersion-scale", args.dispersion_scale))
+    if args.processor_mips is not None:
+        given.append(("--processor-mips", args.processor_mips))
     flags = [word for pair in given for word in pair] + ["--real-earth"] * args.real_earth
     return ("flightcode", "fly", args.scenario, *flags)

@@ -25,7 +25,7 @@ class Frame(IntEnum):
 
 
 class Table:
-    """A mission table in memory. Nothing changes it, so threads may share it."""
+    """A mission table in memory. Only `flip_bit` changes it, so threads may share it."""
 
     def __init__(self, stored: bytes) -> None:
         self.stored = stored
@@ -39,6 +39,11 @@ class Table:
 
     def verify(self) -> None:
         check(lib.fc_table_verify(self.pointer))
+
+    def flip_bit(self, place: float, bit: int) -> None:
+        """Damage the loaded table, at a share in [0, 1) of its memory. Use it on a private copy."""
+        memory = ffi.cast("uint8_t *", self.pointer)
+        memory[min(int(place % 1 * ffi.sizeof("fc_table")), ffi.sizeof("fc_table") - 1)] ^= 1 << bit
 
 
 # States cross in every call of a hot loop, so they go around the general converter.

@@ -12,9 +12,10 @@ from flying import example
 from flightcode._core.guidance import Command
 from flightcode.scenario.dispersions import Dispersions
 from flightsim import Fault
-from flightsim.closed_loop.faults import draw_faults
+from flightsim.closed_loop.faults.draws import draw_faults
 from flightsim.closed_loop.mission import prepare_mission
-from flightsim.closed_loop.world import RAN_DRY, World
+from flightsim.closed_loop.path import RAN_DRY
+from flightsim.closed_loop.world import World
 
 NONE = Dispersions().scaled(0)
 MASS_KG, THRUST_N, ISP_S = 20339.9, 33361.6621, 326
@@ -96,7 +97,7 @@ def test_each_error_has_its_stated_size():
         navigation = truth.report().navigation.vector - truth.state.vector
         initial = truth.state.vector - start.vector
         firing = truth.fire(command(10), "TEI-1")
-        how = truth.legs[-1].how
+        how = truth.path.legs[-1].how
         rows.append(
             (
                 *(initial[0], navigation[1], navigation[5] * 1e3),
@@ -124,7 +125,7 @@ def test_a_random_failure_falls_before_in_and_after_each_burn():
     burns, rng = point_mass_mission().nominal_burns(), np.random.default_rng(0)
     faults = [Fault("engine-failure", "main"), Fault("delay", delay_h=(0, 24), probability=0.25)]
     drawn = [draw_faults(faults, burns, 0.0, rng) for _ in range(400)]
-    moments = {" ".join(d.engine_faults[0].text.split()[-2:]) for d in drawn}
+    moments = {" ".join(d.strikes[0].text.split()[-2:]) for d in drawn}
     assert moments == {f"{w} TEI-{i}" for w in ("before", "into", "after") for i in (1, 2, 3)}
     delays_h = [d.delay_s / 3600 for d in drawn if d.delay_s]
     assert 70 < len(delays_h) < 130 and min(delays_h) < 2 and 22 < max(delays_h) <= 24

@@ -1,0 +1,56 @@
+"""The flight software around guidance: it saves guidance's state, and brings it back."""
+
+from typing import Any
+
+from flightcode import _core
+from flightcode._core.guidance import Decision, FlightComputer, Report
+
+from .faults import kinds
+from .faults.draws import DrawnFaults, Strike
+from .mission import Mission, decide
+
+_DAMAGE = {"BAD_MEMORY": "its memory", "BAD_TABLE": "the mission table"}
+_COMPUTER_FAULTS = (kinds.BIT_FLIP, kinds.RESET)
+
+
+class Avionics:
+    """Runs guidance for one flight. Only a flight with a fault of the computer pays for saving."""
+
+    def __init__(self, mission: Mission, computer: FlightComputer, faults: DrawnFaults) -> None:
+        self._computer: Any = computer
+        self._table = mission.onboard_table
+        self._saves = any(strike.kind in _COMPUTER_FAULTS for strike in faults.strikes)
+        self._saved = b""
+        if self._saves:
+            self._reload_table()  # other flights share the mission's
+        computer.start(self._table, mission.delayed(faults.delay_s), mission.nominal_plan)
+        self.save()
+
+    def save(self) -> None:
+        if self._saves:
+            self._saved = self._computer.save()
+
+    def suffer(self, strike: Strike) -> None:
+        """Put a fault into the computer, if it is one of the computer's."""
+        if strike.kind == kinds.RESET:
+            self._restore()
+        elif strike.kind == kinds.BIT_FLIP:
+            memory = self._table if strike.fault.memory == kinds.TABLE_MEMORY else self._computer
+            memory.flip_bit(strike.sizes["place"], strike.fault.bit or 0)
+
+    def decide(self, report: Report) -> tuple[Decision, str]:
+        """The decision, and what guidance found damaged on the way to it, if anything."""
+        try:
+            return decide(self._computer, report), ""
+        except _core.CoreError as error:
+            if not self._saves or error.status.name not in _DAMAGE:
+                raise
+            self._restore()
+            return decide(self._computer, report), _DAMAGE[error.status.name]
+
+    def _restore(self) -> None:
+        self._reload_table()
+        self._computer.restore(self._table, self._saved)
+
+    def _reload_table(self) -> None:
+        self._table = _core.Table(self._table.stored)
