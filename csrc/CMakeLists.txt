@@ -15,31 +15,40 @@ add_library(flightcode STATIC
   dynamics/integrator.c
   dynamics/propagate.c
   dynamics/table.c
-  targeting/arc.c
-  targeting/attempt.c
-  targeting/closing_check.c
-  targeting/constraints.c
-  targeting/level_one.c
-  targeting/level_two.c
-  targeting/model.c
-  targeting/patch_constraints.c
   targeting/path.c
-  targeting/schedule.c
-  targeting/solve.c
   targeting/targeter.c
   targeting/task.c
-  targeting/trim.c
   targeting/validation.c
-  targeting/verdict.c
-  targeting/warm_start.c
-  targeting/guess/candidate.c
-  targeting/guess/homeward.c
-  targeting/guess/overlap.c
-  targeting/guess/placement.c
-  targeting/guess/refine.c
-  targeting/guess/scan.c
-  targeting/guess/sketch.c
+  targeting/check/closing_check.c
+  targeting/check/verdict.c
+  targeting/correct/arc.c
+  targeting/correct/constraints.c
+  targeting/correct/level_one.c
+  targeting/correct/level_two.c
+  targeting/correct/model.c
+  targeting/correct/patch_constraints.c
+  targeting/correct/rows.c
+  targeting/correct/sweep.c
+  targeting/correct/trim.c
+  targeting/guess/conic/candidate.c
+  targeting/guess/conic/family.c
+  targeting/guess/conic/homeward.c
+  targeting/guess/conic/impulse_chain.c
+  targeting/guess/conic/overlap.c
+  targeting/guess/conic/placement.c
+  targeting/guess/conic/refine.c
+  targeting/guess/conic/scan.c
+  targeting/guess/guesses.c
+  targeting/guess/ignition_times.c
   targeting/guess/survey.c
+  targeting/guess/warm_start.c
+  targeting/solve/attempt.c
+  targeting/solve/blockers.c
+  targeting/solve/relaxation.c
+  targeting/solve/search.c
+  targeting/solve/solve.c
+  records/records.c
+  records/wire.c
   guidance/decision.c
   guidance/guidance.c
   guidance/ladder.c
@@ -49,9 +58,8 @@ add_library(flightcode STATIC
   guidance/vehicle.c
   link/framing.c
   link/link.c
-  link/records.c
+  link/link_records.c
   link/requests.c
-  link/wire.c
 )
 add_library(flightcode::flightcode ALIAS flightcode)
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)

@@ -48,7 +48,7 @@ def measure(options: Namespace) -> Finding:
                 *(code[part] for part in _PLANNER),
                 planner,
                 code["guidance"],
-                code["link"],
+                code["records"] + code["link"],
                 code.total(),
                 variables,
                 ", ".join(f"`{symbol}`" for symbol in needs),
@@ -60,7 +60,7 @@ def measure(options: Namespace) -> Finding:
             failures.append(f"{name} has {variables} bytes of global variables")
         if extra := set(needs) - MAY_NEED:
             failures.append(f"{name} needs {', '.join(sorted(extra))} from outside the library")
-    labels = [*_PLANNER, "**those three: all that a solve needs**", "guidance", "link"]
+    labels = [*_PLANNER, "**those three: all that a solve needs**", "guidance", "records and link"]
     labels += ["**the whole library**", "variables", "needs from outside"]
     rows = list(zip(labels, *columns, strict=True))
     return Finding(

@@ -6,6 +6,90 @@
 /* Keeps the partials finite on the polar axis and in vertical flight. */
 #define TINY 1e-30
 
+/* Entry interfaces lie between the poles' sea level and well inside the Moon's orbit. */
+#define LOWEST_ENTRY_RADIUS_KM 6356.0
+#define HIGHEST_ENTRY_KM 100000.0
+
+#define RIGHT_ANGLE (0.5 * FC_PI)
+#define TWO_TURNS (4.0 * FC_PI)
+#define LEVEL_TOLERANCE_KM 1e-2
+#define ANGLE_TOLERANCE (1e-3 * FC_DEGREE)
+
+/* The weights are empirical. A heading is cheap to turn and a speed is dear to change; time counts
+ * in radians of the Earth's turn. The hardest targets take the first turns as blockers. */
+const fc_quantity_traits fc_entry_traits[FC_ENTRY_QUANTITIES] = {
+    [FC_ENTRY_ALTITUDE] = {.shape = FC_TARGET_LEVEL,
+                           .lowest = 0.0,
+                           .highest = HIGHEST_ENTRY_KM,
+                           .tolerance = LEVEL_TOLERANCE_KM,
+                           .row_unit = FC_EARTH_RADIUS_KM},
+    [FC_ENTRY_RADIUS] = {.shape = FC_TARGET_LEVEL,
+                         .lowest = LOWEST_ENTRY_RADIUS_KM,
+                         .highest = HIGHEST_ENTRY_KM,
+                         .tolerance = LEVEL_TOLERANCE_KM,
+                         .row_unit = FC_EARTH_RADIUS_KM,
+                         .replaces_previous = true},
+    [FC_ENTRY_FLIGHT_PATH_ANGLE] = {.shape = FC_TARGET_INTERVAL,
+                                    .lowest = -RIGHT_ANGLE,
+                                    .highest = 0.0,
+                                    .tolerance = ANGLE_TOLERANCE,
+                                    .row_unit = 1.0},
+    [FC_ENTRY_LONGITUDE] = {.shape = FC_TARGET_CIRCULAR,
+                            .lowest = -TWO_TURNS,
+                            .highest = TWO_TURNS,
+                            .tolerance = ANGLE_TOLERANCE,
+                            .row_unit = 1.0,
+                            .guess_weight = 1.0,
+                            .flight_tolerance_per_rad = 1.0,
+                            .given_up_by = FC_GIVE_UP_SITE,
+                            .blocker_turn = 5},
+    [FC_ENTRY_GEODETIC_LATITUDE] = {.shape = FC_TARGET_INTERVAL,
+                                    .lowest = -RIGHT_ANGLE,
+                                    .highest = RIGHT_ANGLE,
+                                    .tolerance = ANGLE_TOLERANCE,
+                                    .row_unit = 1.0,
+                                    .guess_weight = 1.0,
+                                    .flight_tolerance_per_rad = 1.0,
+                                    .given_up_by = FC_GIVE_UP_SITE,
+                                    .blocker_turn = 3},
+    [FC_ENTRY_GEOCENTRIC_LATITUDE] = {.shape = FC_TARGET_INTERVAL,
+                                      .lowest = -RIGHT_ANGLE,
+                                      .highest = RIGHT_ANGLE,
+                                      .tolerance = ANGLE_TOLERANCE,
+                                      .row_unit = 1.0,
+                                      .guess_weight = 1.0,
+                                      .flight_tolerance_per_rad = 1.0,
+                                      .given_up_by = FC_GIVE_UP_SITE,
+                                      .blocker_turn = 3,
+                                      .replaces_previous = true},
+    [FC_ENTRY_AZIMUTH] = {.shape = FC_TARGET_CIRCULAR,
+                          .lowest = -TWO_TURNS,
+                          .highest = TWO_TURNS,
+                          .tolerance = ANGLE_TOLERANCE,
+                          .row_unit = 1.0,
+                          .guess_weight = 0.25,
+                          .flight_tolerance_per_rad = 1.0,
+                          .given_up_by = FC_GIVE_UP_AZIMUTH,
+                          .blocker_turn = 4},
+    [FC_ENTRY_SPEED] = {.shape = FC_TARGET_INTERVAL,
+                        .lowest = 0.0,
+                        .highest = FC_HUGE,
+                        .tolerance = 1e-5,
+                        .row_unit = 0.1,
+                        .guess_weight = 10.0,
+                        .flight_tolerance = FC_SPEED_TOLERANCE_KM_S,
+                        .given_up_by = FC_GIVE_UP_SITE,
+                        .blocker_turn = 1},
+    [FC_ENTRY_TIME] = {.shape = FC_TARGET_INTERVAL,
+                       .lowest = -FC_HUGE,
+                       .highest = FC_HUGE,
+                       .tolerance = 0.1,
+                       .row_unit = 3e4,
+                       .guess_weight = 1.0 / FC_EARTH_RADIAN_S,
+                       .flight_tolerance_per_rad = FC_EARTH_RADIAN_S,
+                       .given_up_by = FC_GIVE_UP_SITE,
+                       .blocker_turn = 2}};
+
 typedef struct {
     fc_sincos latitude;
     double altitude_km;

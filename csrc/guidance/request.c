@@ -1,10 +1,8 @@
 #include "guidance/request.h"
 
+#include "dynamics/entry_values.h"
 #include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
-
-#define EARTH_SPIN_RAD_S 7.292115e-5
-#define SPEED_SLACK_KM_S (FC_WIDENED_SHARE * FC_SPEED_TOLERANCE_KM_S)
 
 #define LOW_ALTITUDE_KM 2000.0
 #define ROUND_ECCENTRICITY 0.3
@@ -19,10 +17,8 @@ static bool keeps_margins(const fc_pilot *pilot)
 static fc_entry standing_targets(const fc_pilot *pilot)
 {
     fc_entry entry = pilot->mission.problem.entry;
-    for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
-        const uint32_t flag =
-            (i == (int32_t)FC_ENTRY_AZIMUTH) ? FC_GIVE_UP_AZIMUTH : FC_GIVE_UP_SITE;
-        if ((pilot->given_up_before & flag) != 0u) {
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        if ((pilot->given_up_before & fc_entry_traits[i].given_up_by) != 0u) {
             entry.target[i] = (fc_range){0};
         }
     }
@@ -39,13 +35,11 @@ int32_t fc_exact_targets(const fc_pilot *pilot)
     return count;
 }
 
-static void widen(fc_entry *entry, double angle)
+static void widen(fc_entry *entry, double site_rad)
 {
-    for (int32_t i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         fc_range *target = &entry->target[i];
-        const double slack = (i == (int32_t)FC_ENTRY_TIME)    ? (angle / EARTH_SPIN_RAD_S)
-                             : (i == (int32_t)FC_ENTRY_SPEED) ? SPEED_SLACK_KM_S
-                                                              : angle;
+        const double slack = FC_WIDENED_SHARE * fc_flight_tolerance((fc_entry_quantity)i, site_rad);
         if (target->set && (target->low == target->high)) {
             target->low -= slack;
             target->high += slack;
@@ -174,7 +168,7 @@ fc_problem fc_rung_problem(const fc_pilot *pilot)
         keep_margins(pilot, &problem);
     }
     if ((pilot->rung == FC_WIDENED) || (pilot->rung >= FC_BARE_SAME_BURNS)) {
-        widen(&problem.entry, FC_WIDENED_SHARE * pilot->mission.rules.site_rad);
+        widen(&problem.entry, pilot->mission.rules.site_rad);
     }
     return problem;
 }

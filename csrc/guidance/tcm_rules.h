@@ -18,7 +18,4 @@
 /* With more, each target but the flight path angle is widened by this share of its tolerance. */
 #define FC_WIDENED_SHARE 0.2
 
-/* The tolerance on entry speed. Those on the other targets follow from fc_guidance_rules. */
-#define FC_SPEED_TOLERANCE_KM_S 0.005
-
 #endif

@@ -12,6 +12,8 @@
 
 _Static_assert(sizeof(fc_table) >= (sizeof(fc_mission) + sizeof(fc_patch_problem)),
                "FC_REQUEST_BYTES is too small for these limits");
+_Static_assert(FC_LINK_NEWEST_VERSION == (int32_t)FC_RECORDS_VERSION,
+               "a packet's version is that of its records");
 
 void fc_link_init(fc_link *link, const fc_platform *platform)
 {
@@ -31,18 +33,34 @@ static bool is_whole(const uint8_t *packet, size_t size)
             fc_decode_u32(&packet[size - FC_CHECKSUM_BYTES]));
 }
 
+static bool is_spoken(uint8_t version)
+{
+    return (version >= (uint8_t)FC_LINK_VERSION) && (version <= (uint8_t)FC_LINK_NEWEST_VERSION);
+}
+
+/* The request's own version. Where that is unknown, the first, which every host can read. */
+static uint8_t reply_version(const fc_link *link)
+{
+    const bool known = (link->verdict != FC_DAMAGED) && (link->verdict != FC_WRONG_VERSION);
+    return known ? link->request[VERSION_AT] : (uint8_t)FC_LINK_VERSION;
+}
+
 /* A greeting changes nothing, so it may come at any time. Other requests come in sequence. */
 static fc_link_verdict judge(fc_link *link)
 {
     const bool greeting = link->kind == FC_HELLO;
-    fc_wire wire = {link->request, link->request_size - FC_CHECKSUM_BYTES, FC_HEADER_BYTES, true,
-                    false};
+    fc_wire wire = {.bytes = link->request,
+                    .size = link->request_size - FC_CHECKSUM_BYTES,
+                    .at = FC_HEADER_BYTES,
+                    .reading = true,
+                    .version = link->request[VERSION_AT]};
     fc_link_verdict verdict;
-    if (link->request[VERSION_AT] != (uint8_t)FC_LINK_VERSION) {
+    if (!is_spoken(wire.version)) {
         verdict = FC_WRONG_VERSION;
     } else if (!greeting && (link->sequence != (link->accepted_sequence + 1u))) {
         const bool repeated = (link->reply_size > 0u) &&
                               (link->sequence == link->accepted_sequence) &&
+                              (wire.version == link->reply[VERSION_AT]) &&
                               ((link->request[KIND_AT] | REPLY_BIT) == link->reply[KIND_AT]);
         verdict = repeated ? FC_REPEATED : FC_OUT_OF_ORDER;
     } else {
@@ -79,7 +97,7 @@ bool fc_link_has_work(const fc_link *link)
 
 static size_t append_checksum(uint8_t *packet, size_t size)
 {
-    fc_wire wire = {packet, size + FC_CHECKSUM_BYTES, size, false, false};
+    fc_wire wire = {.bytes = packet, .size = size + FC_CHECKSUM_BYTES, .at = size};
     uint32_t checksum = fc_crc32(packet, size);
     fc_wire_u32(&wire, &checksum);
     return wire.at;
@@ -87,8 +105,9 @@ static size_t append_checksum(uint8_t *packet, size_t size)
 
 static size_t write_packet(fc_link *link, uint8_t *packet, size_t capacity)
 {
-    fc_wire wire = {packet, capacity - FC_CHECKSUM_BYTES, 0u, false, false};
-    (void)fc_wire_byte(&wire, (uint8_t)FC_LINK_VERSION);
+    fc_wire wire = {
+        .bytes = packet, .size = capacity - FC_CHECKSUM_BYTES, .version = reply_version(link)};
+    (void)fc_wire_byte(&wire, wire.version);
     (void)fc_wire_byte(&wire, (uint8_t)link->kind | REPLY_BIT);
     (void)fc_wire_byte(&wire, (uint8_t)link->verdict);
     (void)fc_wire_byte(&wire, (uint8_t)link->status);

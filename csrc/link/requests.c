@@ -1,6 +1,7 @@
 #include "link/requests.h"
 
-#include "link/records.h"
+#include "link/link_records.h"
+#include "records/records.h"
 
 bool fc_read_request(fc_link *link, fc_wire *wire)
 {

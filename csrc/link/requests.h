@@ -3,7 +3,7 @@
 #define FC_LINK_REQUESTS_H
 
 #include "flightcode/link.h"
-#include "link/wire.h"
+#include "records/wire.h"
 
 #define FC_HEADER_BYTES 8u
 #define FC_CHECKSUM_BYTES 4u

@@ -1,9 +1,8 @@
 /* The targeter's public calls: they check their arguments, and hand on to the solve. */
-#include "targeting/guess/placement.h"
-#include "targeting/solve.h"
+#include "targeting/solve/solve.h"
 #include "targeting/validation.h"
 
-#define BEGUN 0x46435347u
+#define BEGUN 0x46435347u /* "FCSG": unlikely in a workspace that was never begun */
 
 _Static_assert(sizeof(fc_solver) <= sizeof(fc_workspace),
                "FC_WORKSPACE_WORDS is too small for these limits");
@@ -123,11 +122,11 @@ fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan)
     return status;
 }
 
-static void write_guess(const fc_solver *solve, const fc_candidate *candidate, fc_plan *guess)
+static void write_guess(const fc_solver *solve, const fc_guess *ranked, fc_plan *guess)
 {
     fc_task task = solve->task;
     fc_path path;
-    if (fc_place_points(&task, &solve->start.search.survey, candidate, &path)) {
+    if (fc_guess_path(&solve->start.guesses, &task, ranked, &path)) {
         fc_record_points(&path, guess);
         fc_list_burns(&task, &path, guess->flight.burns);
         guess->flight.burn_count = task.problem.burn_count;
@@ -145,11 +144,12 @@ fc_status fc_get_guess(const fc_workspace *workspace, int32_t rank, fc_plan *gue
         const fc_solver *solve = solve_of(workspace);
         int32_t placed = 0;
         *guess = (fc_plan){.outcome = FC_NO_PLAN_YET};
-        for (int32_t i = 0;
-             (fc_solve_phase(solve) != FC_GUESSING) && (i < solve->pool.count) && (placed <= rank);
+        const bool has_guesses =
+            (solve->task.patches == NULL) && (fc_solve_phase(solve) != FC_GUESSING);
+        for (int32_t i = 0; has_guesses && (i < solve->start.guesses.count) && (placed <= rank);
              i++) {
             *guess = (fc_plan){.outcome = FC_NO_PLAN_YET};
-            write_guess(solve, &solve->pool.candidates[i], guess);
+            write_guess(solve, &solve->start.guesses.ranked[i], guess);
             placed += (guess->patch_point_count > 0) ? 1 : 0;
         }
         if (placed <= rank) {

@@ -5,11 +5,6 @@
 /* The closing check flies on past the planned entry, and needs table to do it in. */
 #define TABLE_MARGIN_S 1200.0
 
-#define SITE_TARGETS                                                                               \
-    (FC_WITHOUT_TARGET(FC_ENTRY_LONGITUDE) | FC_WITHOUT_TARGET(FC_ENTRY_GEODETIC_LATITUDE) |       \
-     FC_WITHOUT_TARGET(FC_ENTRY_GEOCENTRIC_LATITUDE) | FC_WITHOUT_TARGET(FC_ENTRY_SPEED) |         \
-     FC_WITHOUT_TARGET(FC_ENTRY_TIME))
-
 static bool has(uint32_t flags, uint32_t flag)
 {
     return (flags & flag) != 0u;
@@ -18,6 +13,11 @@ static bool has(uint32_t flags, uint32_t flag)
 static uint32_t flag_if(bool condition, uint32_t flag)
 {
     return condition ? flag : 0u;
+}
+
+static uint32_t flags_that_drop(int32_t quantity)
+{
+    return FC_WITHOUT_TARGET(quantity) | fc_entry_traits[quantity].given_up_by;
 }
 
 uint32_t fc_constraints_present(const fc_problem *problem)
@@ -35,21 +35,17 @@ uint32_t fc_constraints_present(const fc_problem *problem)
                    flag_if(problem->burns[i].time_s.set, FC_WITHOUT_BURN_TIMES);
     }
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        present |= flag_if(problem->entry.target[i].set, FC_WITHOUT_TARGET(i));
+        present |= flag_if(problem->entry.target[i].set, flags_that_drop(i));
     }
-    return present | flag_if(has(present, SITE_TARGETS), FC_GIVE_UP_SITE) |
-           flag_if(has(present, FC_WITHOUT_TARGET(FC_ENTRY_AZIMUTH)), FC_GIVE_UP_AZIMUTH);
+    return present;
 }
 
 static void leave_out(fc_problem *problem, uint32_t without, double extra_flight_time_s)
 {
     fc_limits *limits = &problem->limits;
-    const uint32_t targets =
-        without | flag_if(has(without, FC_GIVE_UP_SITE), SITE_TARGETS) |
-        flag_if(has(without, FC_GIVE_UP_AZIMUTH), FC_WITHOUT_TARGET(FC_ENTRY_AZIMUTH));
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         problem->entry.target[i].set =
-            problem->entry.target[i].set && !has(targets, FC_WITHOUT_TARGET(i));
+            problem->entry.target[i].set && !has(without, flags_that_drop(i));
     }
     for (int32_t i = 0; i < problem->burn_count; i++) {
         fc_burn_request *burn = &problem->burns[i];

@@ -17,6 +17,7 @@
 #define FC_WITHOUT_FLOOR 0x40u
 #define FC_WITHOUT_BURN_TIMES 0x80u
 #define FC_WITHOUT_TARGET(quantity) ((uint32_t)0x100u << (uint32_t)(quantity))
+#define FC_WITHOUT_ALL_BUT_CORRIDOR (FC_WITHOUT_TARGET(0) - 1u) /* all the named flags */
 
 /* What one advance of a stage came to. */
 typedef enum { FC_WORKING, FC_FINISHED, FC_FAILED } fc_advance_result;
@@ -31,7 +32,7 @@ typedef struct {
     double latest_entry_s;
     double floor_radius_km;
     fc_integrator flight; /* whichever stage is running owns it */
-    int32_t work;         /* instructions since the step began, roughly */
+    int32_t work;         /* instructions since the step began; stages add rough, measured counts */
 } fc_task;
 
 /* `without` holds FC_GIVE_UP_ and FC_WITHOUT_ flags. */

@@ -3,9 +3,11 @@
 #include "dynamics/entry_values.h"
 #include "targeting/task.h"
 
-/* Entry interfaces lie between the poles' sea level and well inside the Moon's orbit. */
-#define LOWEST_ENTRY_RADIUS_KM 6356.0
-#define HIGHEST_ENTRY_KM 100000.0
+/* Lunar altitudes are watched only inside the Moon's sphere. */
+#define HIGHEST_FLOOR_KM (FC_MOON_SPHERE_KM - FC_MOON_RADIUS_KM)
+
+/* Far more than a search has. It keeps sums of these counts from overflowing. */
+#define MOST_CANDIDATES 1000
 
 static bool within(double x, double low, double high)
 {
@@ -69,40 +71,28 @@ static bool are_sound_burns(const fc_table *table, const fc_problem *problem, bo
     return sound;
 }
 
-static bool is_sound_target(fc_range range, fc_entry_quantity quantity)
+static bool is_sound_target(fc_range range, const fc_quantity_traits *traits)
 {
-    switch (quantity) {
-    case FC_ENTRY_ALTITUDE:
-        return (range.low == range.high) && within(range.low, 0.0, HIGHEST_ENTRY_KM);
-    case FC_ENTRY_RADIUS:
-        return (range.low == range.high) &&
-               within(range.low, LOWEST_ENTRY_RADIUS_KM, HIGHEST_ENTRY_KM);
-    case FC_ENTRY_FLIGHT_PATH_ANGLE:
-        return is_ordered_within(range, -0.5 * FC_PI, 0.0) && (range.low < 0.0);
-    case FC_ENTRY_LONGITUDE:
-    case FC_ENTRY_AZIMUTH:
-        return within(range.low, -4.0 * FC_PI, 4.0 * FC_PI) &&
-               within(range.high, -4.0 * FC_PI, 4.0 * FC_PI);
-    case FC_ENTRY_SPEED:
-        return is_ordered_within(range, 0.0, FC_HUGE);
-    case FC_ENTRY_TIME:
-        return is_ordered_within(range, -FC_HUGE, FC_HUGE);
-    default:
-        return is_ordered_within(range, -0.5 * FC_PI, 0.5 * FC_PI);
-    }
+    return within(range.low, traits->lowest, traits->highest) &&
+           within(range.high, traits->lowest, traits->highest) &&
+           ((traits->shape != FC_TARGET_LEVEL) || (range.low == range.high)) &&
+           ((traits->shape != FC_TARGET_INTERVAL) || (range.low <= range.high));
 }
 
 static bool is_sound_entry(const fc_problem *problem, bool general)
 {
     const fc_range *target = problem->entry.target;
+    const fc_range corridor = target[FC_ENTRY_FLIGHT_PATH_ANGLE];
     const bool has_entry = fc_has_entry(problem);
-    bool sound =
-        !(target[FC_ENTRY_ALTITUDE].set && target[FC_ENTRY_RADIUS].set) &&
-        !(target[FC_ENTRY_GEODETIC_LATITUDE].set && target[FC_ENTRY_GEOCENTRIC_LATITUDE].set) &&
-        (general || (has_entry && target[FC_ENTRY_FLIGHT_PATH_ANGLE].set));
+    bool sound = corridor.set ? (corridor.low < 0.0) : general; /* entry is a descent */
+    bool previous_is_set = false;
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        sound = sound &&
-                (!target[i].set || (has_entry && is_sound_target(target[i], (fc_entry_quantity)i)));
+        const fc_quantity_traits *traits = &fc_entry_traits[i];
+        if (target[i].set) {
+            sound = sound && has_entry && is_sound_target(target[i], traits) &&
+                    !(traits->replaces_previous && previous_is_set);
+        }
+        previous_is_set = target[i].set;
     }
     return sound;
 }
@@ -112,7 +102,9 @@ static bool are_sound_limits(const fc_limits *limits)
     bool sound = is_absent_or_within(limits->total_dv_km_s, 0.0, FC_HUGE) &&
                  is_absent_or_within(limits->latest_entry_s, -FC_HUGE, FC_HUGE) &&
                  is_absent_or_within(limits->earliest_ignition_s, -FC_HUGE, FC_HUGE) &&
-                 within(limits->lunar_altitude_km, 0.0, FC_MOON_SPHERE_KM - FC_MOON_RADIUS_KM) &&
+                 within(limits->lunar_altitude_km, 0.0, HIGHEST_FLOOR_KM) &&
+                 is_absent_or_within(limits->missed_burn_altitude_km, 0.0, HIGHEST_FLOOR_KM) &&
+                 within(limits->missed_burn_coast_s, 0.0, FC_HUGE) &&
                  within(limits->burn_spacing_s, 0.0, FC_HUGE) &&
                  is_count(limits->window_count, 0, FC_MAX_NO_BURN_WINDOWS);
     for (int32_t i = 0; sound && (i < limits->window_count); i++) {
@@ -152,8 +144,9 @@ fc_status fc_validate_settings(const fc_settings *settings)
     if (settings == NULL) {
         return FC_NULL_ARGUMENT;
     }
-    const bool sound = (settings->step_limit > 0) && is_count(settings->candidates, 1, 1000) &&
-                       is_count(settings->skip_candidates, 0, 1000) &&
+    const bool sound = (settings->step_limit > 0) &&
+                       is_count(settings->candidates, 1, MOST_CANDIDATES) &&
+                       is_count(settings->skip_candidates, 0, MOST_CANDIDATES) &&
                        (settings->may_give_up < (2u * FC_GIVE_UP_SITE)) &&
                        within(settings->extra_flight_time_s, 0.0, FC_HUGE);
     return sound ? FC_OK : FC_BAD_SETTINGS;

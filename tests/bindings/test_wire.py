@@ -10,7 +10,8 @@ from flightcode import _core
 from flightcode._core import wire
 from flightcode._core._native import ffi
 
-RECORDS = (Path(__file__).parents[2] / "csrc" / "link" / "records.c").read_text()
+CSRC = Path(__file__).parents[2] / "csrc"
+RECORDS = (CSRC / "records/records.c").read_text() + (CSRC / "link/link_records.c").read_text()
 ROUTINES = re.findall(r"\(fc_wire \*wire, (\w+) \*(\w+)\)\n\{(.*?)\n\}", RECORDS, re.S)
 
 

@@ -1,5 +1,5 @@
-set(subjects closing_check conic elementary guidance guidance_faults least_distance link model
-    refusals schedule stored_table targeter)
+set(subjects closing_check conic elementary guidance guidance_faults ignition_times least_distance link model
+    refusals stored_table targeter)
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)

@@ -85,7 +85,7 @@ def test_a_cpp_program_links_with_every_public_function(prefix, tmp_path):
 
 @pytest.mark.parametrize("flag", ["-ffast-math", "-ffinite-math-only"])
 def test_the_core_refuses_flags_that_assume_away_nan(flag):
-    command = ["cc", flag, "-fsyntax-only", "-I.", "-Iinclude", "targeting/closing_check.c"]
+    command = ["cc", flag, "-fsyntax-only", "-I.", "-Iinclude", "targeting/check/closing_check.c"]
     done = subprocess.run(command, cwd=ROOT / "csrc", capture_output=True, text=True)
     assert done.returncode != 0
     assert "needs IEEE 754 arithmetic" in done.stderr

@@ -1,7 +1,8 @@
 /* The flight end of the link: what it refuses, that it recovers, and what it charges. */
 #include "check.h"
-#include "link/records.h"
+#include "link/link_records.h"
 #include "link_host.h"
+#include "records/records.h"
 #include "toy_world.h"
 
 static link_host host;
@@ -31,7 +32,7 @@ static fc_link_verdict send_request(uint8_t version, fc_request_kind kind, uint3
 
 static fc_wire reply_contents(void)
 {
-    return (fc_wire){host.reply, host.reply_size - 4u, 8u, true, false};
+    return (fc_wire){host.reply, host.reply_size - 4u, 8u, true, false, host.reply[0]};
 }
 
 /* The checksum is zlib's. */
@@ -85,10 +86,14 @@ static void test_sequence_and_version(void)
     host_start(&host);
     CHECK(send_request(1u, FC_GET_PLAN, 0u) == FC_OUT_OF_ORDER);
     CHECK(send_request(1u, FC_GET_PLAN, 2u) == FC_OUT_OF_ORDER);
-    CHECK(send_request(2u, FC_GET_PLAN, 1u) == FC_WRONG_VERSION);
+    CHECK(send_request(0u, FC_GET_PLAN, 1u) == FC_WRONG_VERSION && host.reply[0] == 1u);
+    CHECK(send_request(FC_LINK_NEWEST_VERSION + 1, FC_GET_PLAN, 1u) == FC_WRONG_VERSION &&
+          host.reply[0] == 1u);
+    CHECK(send_request(2u, FC_HELLO, 0u) == FC_ACCEPTED && host.reply[0] == 2u);
     CHECK(send_request(1u, FC_GET_PLAN, 1u) == FC_ACCEPTED);
     CHECK(send_request(1u, FC_HELLO, 77u) == FC_ACCEPTED);
     CHECK(send_request(1u, FC_GET_PLAN, 1u) == FC_REPEATED && host.reply[3] == FC_NOT_BEGUN);
+    CHECK(send_request(2u, FC_GET_PLAN, 1u) == FC_OUT_OF_ORDER); /* not the same request */
     CHECK(send_request(1u, FC_GET_DECISION, 1u) == FC_OUT_OF_ORDER);
     CHECK(send_request(1u, FC_GET_DECISION, 2u) == FC_ACCEPTED);
     CHECK(send_request(1u, FC_GET_PLAN, 1u) == FC_OUT_OF_ORDER);
@@ -101,7 +106,7 @@ static void test_sequence_and_version(void)
 
 static size_t pose(fc_problem problem)
 {
-    fc_wire wire = {contents, sizeof contents, 0u, false, false};
+    fc_wire wire = {contents, sizeof contents, 0u, false, false, 1u};
     fc_settings settings = fc_default_settings();
     settings.trim = false;
     fc_wire_problem(&wire, &problem);
@@ -161,11 +166,36 @@ static void test_a_solve_and_its_cost(void)
     CHECK(ask(FC_GET_PLAN) == FC_NOT_BEGUN);
 }
 
+/* The bytes that a plan takes in a version, and what a host of that version reads from them. */
+static size_t through_version(uint8_t version, fc_plan *plan)
+{
+    fc_wire out = {contents, sizeof contents, 0u, false, false, version};
+    fc_wire_plan(&out, plan);
+    fc_wire in = {contents, out.at, 0u, true, false, version};
+    memset(plan, 0, sizeof *plan);
+    fc_wire_plan(&in, plan);
+    CHECK(!out.failed && !in.failed && in.at == out.at);
+    return out.at;
+}
+
+static void test_new_members_travel_only_in_version_2(void)
+{
+    static fc_plan plan = {.blocker = {FC_MISS_MISSED_BURN_FLOOR, 2, 4.0, 30.0},
+                           .flight.lowest_missed_burn_altitude_km = {true, 4.0}};
+    const size_t size = through_version(2u, &plan);
+    CHECK(plan.blocker.kind == FC_MISS_MISSED_BURN_FLOOR && plan.blocker.index == 2);
+    CHECK(plan.flight.lowest_missed_burn_altitude_km.value == 4.0);
+    CHECK(through_version(1u, &plan) == size - 9u);
+    CHECK(plan.blocker.kind == FC_MISS_LUNAR_FLOOR && plan.blocker.index == 0);
+    CHECK(plan.blocker.value == 4.0 && !plan.flight.lowest_missed_burn_altitude_km.set);
+}
+
 int main(void)
 {
     test_a_greeting_byte_by_byte();
     test_damaged_and_cut_packets();
     test_sequence_and_version();
+    test_new_members_travel_only_in_version_2();
     test_malformed_requests();
     test_a_solve_and_its_cost();
     return checks_report();

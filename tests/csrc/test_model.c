@@ -1,8 +1,8 @@
 /* Level II's analytic partials, against central differences of the closing check, which shares
  * nothing with them but the integrator. */
 #include "check.h"
-#include "targeting/constraints.h"
-#include "targeting/solve.h"
+#include "targeting/correct/rows.h"
+#include "targeting/solve/solve.h"
 #include "toy_world.h"
 
 static stored_table stored;
@@ -61,9 +61,9 @@ static void model_a_path(const fc_problem *problem)
  */
 static bool row_value(const fc_row *row, const fc_flight *flight, double end_mass_kg, double *value)
 {
-    const int index = row->tag % 1024;
+    const int index = row->tag % FC_TAGS_A_KIND;
     const fc_burn *burn = &flight->burns[index % 2];
-    switch ((fc_row_kind)(row->tag / 1024)) {
+    switch ((fc_row_kind)(row->tag / FC_TAGS_A_KIND)) {
     case FC_ROW_ENTRY:
         *value = flight->entry[index] * ((index == FC_ENTRY_SPEED) ? 10.0 : 1.0);
         return index != FC_ENTRY_ALTITUDE;

@@ -6,7 +6,7 @@ from enum import IntEnum
 from ._native import ffi, lib
 from .convert import mirrors, to_c
 
-LINK_VERSION: int = lib.FC_LINK_VERSION
+LINK_VERSION: int = lib.FC_LINK_NEWEST_VERSION  # the one that this host speaks
 
 
 class Request(IntEnum):

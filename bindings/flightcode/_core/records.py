@@ -76,6 +76,7 @@ class MissKind(IntEnum):
     PATCH_CONSTRAINT = lib.FC_MISS_PATCH_CONSTRAINT
     CONTINUITY = lib.FC_MISS_CONTINUITY
     NO_PATH = lib.FC_MISS_NO_PATH
+    MISSED_BURN_FLOOR = lib.FC_MISS_MISSED_BURN_FLOOR
 
 
 class Phase(IntEnum):
@@ -149,6 +150,8 @@ class Limits:
     lunar_altitude_km: float = 0.0
     burn_spacing_s: float = 0.0
     no_burn_windows: tuple[Window, ...] = ()
+    missed_burn_altitude_km: float | None = None
+    missed_burn_coast_s: float = 0.0
 
 
 @mirrors("fc_problem", burns="burn_count")
@@ -237,6 +240,7 @@ class Flight:
     lowest_lunar_altitude_km: float | None
     end: State
     entry: tuple[float, ...]
+    lowest_missed_burn_altitude_km: float | None = None
 
 
 @mirrors("fc_iteration")

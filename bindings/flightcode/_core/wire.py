@@ -1,7 +1,7 @@
 """The core's records as the link carries them.
 
 The layout is read from the headers: each member in order, little-endian, and of a counted array
-only the entries in use. csrc/link/records.c is the other end.
+only the entries in use. That is the newest version; csrc/records/records.c is the other end.
 """
 
 import struct

@@ -24,6 +24,10 @@ typedef enum {
 
 #define FC_ENTRY_QUANTITIES 9
 
+/* A true flight is on its target of speed within this. Guidance's rules give the other tolerances.
+ */
+#define FC_SPEED_TOLERANCE_KM_S 0.005
+
 /* Entry is the first descending crossing of the altitude or of the radius: set exactly one, to a
  * single value. A range of longitude or azimuth runs from low in the positive sense, and may
  * cross the cut. */

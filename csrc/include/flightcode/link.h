@@ -22,7 +22,10 @@
 extern "C" {
 #endif
 
+/* The target speaks every version from the first to the newest, and answers each request in that
+ * request's own. A later version only appends members to records. */
 #define FC_LINK_VERSION 1
+#define FC_LINK_NEWEST_VERSION 2
 
 typedef enum {
     FC_HELLO = 0,
@@ -73,23 +76,28 @@ typedef struct {
     uint32_t stack_bytes;
 } fc_cost;
 
-/* The rest of these types are declared so that a caller can allocate a link, and are private. */
+/* PRIVATE from here to the end of fc_link. These are declared only so that a caller can allocate
+ * a link: their members and values may change in any release, and only fc_link_ calls touch them.
+ */
 
 /* The longest request holds a stored table, which is smaller than a loaded one, or a plan. */
 #define FC_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
 #define FC_REPLY_BYTES (sizeof(fc_plan) + sizeof(fc_decision))
 #define FC_NOTICE_BYTES 64
 
+/* Private. */
 typedef struct {
     size_t size;
     bool escaped, overflowed;
 } fc_receiver;
 
+/* Private. */
 typedef struct {
     size_t at;
     bool opened, escaped, closed;
 } fc_transmitter;
 
+/* Private. */
 typedef struct {
     uint32_t steps;
     bool has_plan;
@@ -102,7 +110,8 @@ typedef struct {
     fc_plan plan;
 } fc_link_arguments;
 
-/* Small members come first: a SPARC instruction reaches only 4 KiB into a structure. */
+/* A caller allocates one; every member is private.
+ * Small members come first: a SPARC instruction reaches only 4 KiB into a structure. */
 typedef struct {
     fc_platform platform;
     fc_receiver receiver;
@@ -129,6 +138,8 @@ typedef struct {
     fc_workspace workspace;
     fc_guidance guidance;
 } fc_link;
+
+/* The public calls. */
 
 void fc_link_init(fc_link *link, const fc_platform *platform);
 

@@ -36,7 +36,8 @@ typedef enum {
     FC_MISS_THROTTLE = 9,          /* index: the burn */
     FC_MISS_PATCH_CONSTRAINT = 10, /* distance from it, in its own unit; index: the constraint */
     FC_MISS_CONTINUITY = 11,       /* the velocity gap that would not close, km/s */
-    FC_MISS_NO_PATH = 12           /* no path reached entry; there is no value */
+    FC_MISS_NO_PATH = 12,          /* no path reached entry; there is no value */
+    FC_MISS_MISSED_BURN_FLOOR = 13 /* altitude, km; index: the burn */
 } fc_miss_kind;
 
 /* A constraint that does not hold: the path has `value`, and the constraint allows `limit`. */
@@ -67,6 +68,10 @@ typedef struct {
     fc_optional lowest_lunar_altitude_km;
     fc_state end; /* entry, or the last patch point where there are no entry targets */
     double entry[FC_ENTRY_QUANTITIES];
+    /* The lowest point of any coast after a burn that never lights or stops early, whether or not
+     * the problem limits it. Absent where no such coast comes within the Moon's sphere. Negative
+     * where one meets the surface: it is then the perilune that the coast was heading for. */
+    fc_optional lowest_missed_burn_altitude_km;
 } fc_flight;
 
 /* One pass of Level I over the arcs, and what it left for Level II. */

@@ -22,6 +22,8 @@ typedef struct {
     double start_s, end_s;
 } fc_window;
 
+#define FC_DEFAULT_MISSED_BURN_COAST_S 21600.0
+
 typedef struct {
     fc_optional total_dv_km_s;
     fc_optional propellant_kg;
@@ -31,6 +33,10 @@ typedef struct {
     double burn_spacing_s;    /* least time from a cut-off to the next ignition */
     int32_t window_count;
     fc_window no_burn_windows[FC_MAX_NO_BURN_WINDOWS];
+    /* Should any burn never light, or stop at any point, the coast from there stays this far over
+     * the Moon for missed_burn_coast_s, or to the end of the table if that comes first. */
+    fc_optional missed_burn_altitude_km;
+    double missed_burn_coast_s; /* zero: FC_DEFAULT_MISSED_BURN_COAST_S */
 } fc_limits;
 
 typedef struct {

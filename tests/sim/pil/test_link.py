@@ -124,8 +124,8 @@ def test_the_targets_core_refuses_what_the_hosts_would():
     [
         ({"to_board": FAULTS["lost"]}, LinkTimeoutError, "did not answer within 0.2 s$"),
         ({"to_host": flipped}, LinkTimeoutError, "packets were damaged"),
-        ({"to_board": altered(version=2)}, TargetError, "refused the request"),
-        ({"to_host": altered(version=2)}, TargetError, "speaks version 2"),
+        ({"to_board": altered(version=99)}, TargetError, "speaks version 1"),
+        ({"to_host": altered(version=99)}, TargetError, "speaks version 99"),
         ({"to_host": altered(contents=b"x")}, TargetError, "cannot be read"),
     ],
 )

@@ -1,0 +1,160 @@
+#include "targeting/check/verdict.h"
+
+#include "dynamics/entry_values.h"
+#include "targeting/correct/patch_constraints.h"
+#include "targeting/validation.h"
+
+/* Limits hold exactly, but for rounding. */
+#define ROUNDING_S 1e-6
+#define ROUNDING_KM_S 1e-9
+
+/* `excess` counts in tolerances or their like, to rank misses of different kinds. NaN fails. */
+static void hold(fc_verdict *verdict, fc_miss miss, double excess, uint32_t flag)
+{
+    if (!(excess <= 1.0)) {
+        verdict->broken |= flag;
+        if (!(excess <= verdict->worst_excess)) {
+            verdict->worst = miss;
+            verdict->worst_excess = fc_min(excess, FC_HUGE);
+        }
+    }
+}
+
+static void hold_below(fc_verdict *verdict, fc_miss miss, double tolerance, uint32_t flag)
+{
+    hold(verdict, miss, (miss.value - miss.limit) / tolerance, flag);
+}
+
+static void judge_entry(fc_verdict *verdict, const fc_flight *flight, const fc_entry *entry)
+{
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        if (entry->target[i].set) {
+            const double value = flight->entry[i];
+            const double beyond =
+                fc_beyond(fc_target_near(entry, (fc_entry_quantity)i, value), value);
+            const double edge = (beyond > 0.0) ? entry->target[i].high : entry->target[i].low;
+            hold(verdict, (fc_miss){FC_MISS_ENTRY_TARGET, i, value, edge},
+                 fc_abs(beyond) / fc_entry_traits[i].tolerance, fc_entry_traits[i].given_up_by);
+        }
+    }
+}
+
+static void judge_burn(fc_verdict *verdict, const fc_flight *flight, const fc_problem *problem,
+                       int32_t i)
+{
+    const fc_limits *limits = &problem->limits;
+    const fc_burn_request *request = &problem->burns[i];
+    const fc_burn *burn = &flight->burns[i];
+    const double ignition_s = burn->ignition.time_s;
+    double earliest_s =
+        limits->earliest_ignition_s.set ? limits->earliest_ignition_s.value : -FC_HUGE;
+    if (i > 0) {
+        const fc_burn *last = &flight->burns[i - 1];
+        earliest_s =
+            fc_max(earliest_s, last->ignition.time_s + last->duration_s + limits->burn_spacing_s);
+    }
+    hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, earliest_s},
+         (earliest_s - ignition_s) / ROUNDING_S, 0u);
+    if (request->time_s.set) {
+        hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, request->time_s.value},
+             fc_abs(ignition_s - request->time_s.value) / ROUNDING_S, 0u);
+    }
+    for (int32_t w = 0; w < limits->window_count; w++) {
+        const double depth_s =
+            fc_depth_in(limits->no_burn_windows[w], ignition_s, ignition_s + burn->duration_s);
+        hold_below(verdict, (fc_miss){FC_MISS_NO_BURN_WINDOW, i, depth_s, 0.0}, ROUNDING_S, 0u);
+    }
+    if (request->max_dv_km_s.set) {
+        hold_below(
+            verdict,
+            (fc_miss){FC_MISS_BURN_DV, i, fc_norm(burn->delta_v_km_s), request->max_dv_km_s.value},
+            ROUNDING_KM_S, 0u);
+    }
+    if (request->finite) {
+        const double nearest = fc_clamp(burn->throttle, request->engine.min_throttle, 1.0);
+        hold(verdict, (fc_miss){FC_MISS_THROTTLE, i, burn->throttle, nearest},
+             fc_abs(burn->throttle - nearest) / 1e-12, 0u);
+    }
+}
+
+static void judge_limits(fc_verdict *verdict, const fc_flight *flight, const fc_limits *limits)
+{
+    if (flight->lowest_lunar_altitude_km.set) {
+        const double lowest_km = flight->lowest_lunar_altitude_km.value;
+        hold(verdict, (fc_miss){FC_MISS_LUNAR_FLOOR, 0, lowest_km, limits->lunar_altitude_km},
+             (limits->lunar_altitude_km - lowest_km) / 1e-6, 0u);
+    }
+    if (limits->latest_entry_s.set) {
+        hold_below(
+            verdict,
+            (fc_miss){FC_MISS_FLIGHT_TIME, 0, flight->end.time_s, limits->latest_entry_s.value},
+            fc_entry_traits[FC_ENTRY_TIME].tolerance, FC_GIVE_UP_FLIGHT_TIME);
+    }
+    /* Costs rank last: a target that cannot be met at any cost is the better explanation. */
+    if (limits->propellant_kg.set && !(flight->propellant_kg <= limits->propellant_kg.value)) {
+        hold(verdict,
+             (fc_miss){FC_MISS_PROPELLANT, 0, flight->propellant_kg, limits->propellant_kg.value},
+             1.001, 0u);
+    }
+    if (limits->total_dv_km_s.set &&
+        !(flight->total_dv_km_s <= (limits->total_dv_km_s.value + ROUNDING_KM_S))) {
+        hold(verdict,
+             (fc_miss){FC_MISS_TOTAL_DV, 0, flight->total_dv_km_s, limits->total_dv_km_s.value},
+             1.002, FC_GIVE_UP_TOTAL_DV);
+    }
+}
+
+fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc_problem *problem)
+{
+    const fc_flight *flight = &check->flight;
+    fc_verdict verdict = {check->fault, 0.0, 0u};
+    if (check->fault.kind != FC_MISS_NOTHING) {
+        /* Striking the Moon explains a flight that got no further. */
+        if (flight->lowest_lunar_altitude_km.set &&
+            (flight->lowest_lunar_altitude_km.value < 0.0)) {
+            verdict.worst =
+                (fc_miss){FC_MISS_LUNAR_FLOOR, 0, flight->lowest_lunar_altitude_km.value,
+                          problem->limits.lunar_altitude_km};
+        }
+        return verdict;
+    }
+    judge_entry(&verdict, flight, &problem->entry);
+    judge_limits(&verdict, flight, &problem->limits);
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        judge_burn(&verdict, flight, problem, i);
+    }
+    for (int32_t i = 0; i < check->visit_count; i++) {
+        const fc_miss miss = fc_patch_miss(task, i, &check->visits[i], flight);
+        hold(&verdict, miss, miss.value / miss.limit, 0u);
+    }
+    return verdict;
+}
+
+fc_status fc_check_burns(const fc_table *table, const fc_problem *problem, const fc_burn *burns,
+                         fc_flight *flight, fc_miss *miss)
+{
+    fc_status status = ((flight == NULL) || (miss == NULL))
+                           ? FC_NULL_ARGUMENT
+                           : fc_validate_problem(table, problem, true);
+    if ((status == FC_OK) && !fc_has_entry(problem)) {
+        status = FC_BAD_ENTRY;
+    }
+    if (status == FC_OK) {
+        status = fc_validate_burns(problem, burns);
+    }
+    if (status == FC_OK) {
+        fc_task task = {.patches = NULL};
+        fc_closing_check check = {.end_s = table->end_s};
+        fc_set_task(&task, table, problem, 0u, 0.0);
+        for (int32_t i = 0; i < problem->burn_count; i++) {
+            check.flight.burns[i] = burns[i];
+        }
+        fc_begin_check(&check, &task);
+        while (fc_advance_check(&check, &task) == FC_WORKING) { /* each leg's steps are bounded */
+            task.work = 0;
+        }
+        *flight = check.flight;
+        *miss = fc_judge(&check, &task, problem).worst;
+    }
+    return status;
+}

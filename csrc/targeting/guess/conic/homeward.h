@@ -1,0 +1,31 @@
+/* The homeward leg: a geocentric conic from a point to the entry corridor. */
+#ifndef FC_TARGETING_GUESS_CONIC_HOMEWARD_H
+#define FC_TARGETING_GUESS_CONIC_HOMEWARD_H
+
+#include "dynamics/conic.h"
+#include "targeting/task.h"
+
+/* The two values that the corridor leaves free. */
+typedef struct {
+    double entry_s;
+    double roll;        /* about the line to the Earth, from the plane of the origin's own motion */
+    double radial_km_s; /* at the start: a by-product, and the next search's seed */
+} fc_route;
+
+typedef struct {
+    fc_state start, entry;
+    double miss; /* of the other entry targets, in radians of arc or their like */
+} fc_homeward;
+
+/* The leg along a route from a geocentric origin. */
+fc_homeward fc_follow_route(fc_task *task, const fc_state *origin, fc_route *route);
+
+/* Moves a route one Gauss-Newton step toward the entry targets, then follows it. */
+fc_homeward fc_aim_route(fc_task *task, const fc_state *origin, fc_route *route);
+
+/* When the origin would enter if only its transverse velocity were changed. */
+double fc_natural_entry_time(const fc_task *task, const fc_state *origin);
+
+double fc_entry_miss(const fc_task *task, const fc_state *entry);
+
+#endif

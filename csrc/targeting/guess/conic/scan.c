@@ -1,0 +1,285 @@
+#include "targeting/guess/conic/scan.h"
+
+#include "targeting/guess/conic/refine.h"
+
+#define CELLS 10
+#define LATEST_DEPARTURE_S (120.0 * FC_HOUR)
+#define SHORTEST_USUAL_RETURN_S (50.0 * FC_HOUR)
+#define LONGEST_USUAL_RETURN_S (156.0 * FC_HOUR)
+#define ROLLS 4
+#define AIMING_ROUNDS 5
+
+#define WAITS 3
+#define VARIANTS 8
+#define SEQUENCES 4
+#define JOBS_A_SEQUENCE (VARIANTS * WAITS)
+#define JOBS_A_BURN (JOBS_A_SEQUENCE * SEQUENCES)
+#define SAMPLES_A_TURN 10.0
+#define SAMPLES_AN_ANCHOR 1.5
+
+#define WORTH_TUNING 1.25 /* times the cost that would get into the pool */
+#define PERILUNE_MARGIN_KM 10.0
+
+/* A coast whose perigee is higher is too far from a return to start from. */
+#define HIGHEST_NEAR_MISS_KM 6000.0
+
+/* The coast is no conic's guess, so its misses cost no more than a small burn does. */
+static void offer_coast(const fc_task *task, const fc_survey *survey, fc_pool *pool)
+{
+    const double mu = task->table->mu_km3_s2[FC_EARTH];
+    const double too_high_km =
+        fc_abs(fc_periapsis_radius(mu, fc_planar_of(&survey->arrival)) - FC_EARTH_RADIUS_KM);
+    const fc_candidate coast = {.sequence = FC_COAST_HOME,
+                                .route.entry_s = survey->arrival.time_s,
+                                .cost_km_s = (0.02 * fc_entry_miss(task, &survey->arrival)) +
+                                             ((too_high_km < HIGHEST_NEAR_MISS_KM) ? 0.0 : 1.0)};
+    fc_offer(pool, &coast);
+}
+
+void fc_begin_scan(fc_scan *scan, const fc_task *task, const fc_survey *survey, fc_pool *pool)
+{
+    const double left_s = task->latest_entry_s - survey->anchors[0].state.time_s;
+    const double span_s =
+        fc_clamp(left_s - SHORTEST_USUAL_RETURN_S, 0.3 * left_s, LATEST_DEPARTURE_S);
+    scan->cell_s = fc_max(span_s / ((double)CELLS - 1.0), 1.0);
+    scan->cell = 0;
+    scan->seed = 0;
+    scan->is_aimed = false;
+    scan->route_count = 0;
+    pool->count = 0;
+    if (survey->arrives) {
+        offer_coast(task, survey, pool);
+    }
+}
+
+static double departure_time(const fc_scan *scan, const fc_survey *survey)
+{
+    return survey->anchors[0].state.time_s + ((double)scan->cell * scan->cell_s);
+}
+
+/* Whether a sequence that leaves the Moon could end about now. */
+static bool can_depart(const fc_scan *scan, const fc_task *task, const fc_survey *survey)
+{
+    const double time_s = departure_time(scan, survey);
+    const double since_s =
+        time_s - ((task->problem.burn_count > 1) ? FC_LONGEST_ELLIPSE_S : scan->cell_s);
+    bool lunar = false;
+    for (int32_t i = 0; i < survey->count; i++) {
+        const fc_state *state = &survey->anchors[i].state;
+        const double end_s =
+            (i < (survey->count - 1)) ? survey->anchors[i + 1].state.time_s : survey->end_s;
+        lunar = lunar || ((state->center == FC_MOON) && (state->time_s < (time_s + scan->cell_s)) &&
+                          (end_s >= since_s));
+    }
+    return lunar && (time_s < task->latest_entry_s);
+}
+
+/* Longitudes come round once a day, so seeds a day apart find them all. */
+static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey *survey,
+                       fc_candidate *candidate)
+{
+    static const double rolls[ROLLS] = {0.0, 1.2, -1.2, FC_PI};
+    static const double days_from_natural[FC_ROUTE_SEEDS / ROLLS] = {0.0, -1.0, 1.0, -2.0, 2.0};
+    const int32_t day = (scan->seed % FC_ROUTE_SEEDS) / ROLLS;
+    const double time_s = departure_time(scan, survey);
+    *candidate = (fc_candidate){.sequence = FC_DEPART, .route.roll = rolls[scan->seed % ROLLS]};
+    candidate->choice[FC_DEPARTURE] = time_s;
+    candidate->choice[FC_PERILUNE] = task->floor_radius_km + PERILUNE_MARGIN_KM;
+    if (scan->seed < FC_ROUTE_SEEDS) {
+        const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
+        candidate->route.entry_s = fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) -
+                                   ((double)day * 24.0 * FC_HOUR);
+        return can_depart(scan, task, survey) &&
+               ((day == 0) || ((candidate->route.entry_s - time_s) >
+                               (SHORTEST_USUAL_RETURN_S - (sited ? (12.0 * FC_HOUR) : 0.0))));
+    }
+    candidate->sequence = FC_AIM_HOME;
+    candidate->choice[FC_PLACE] = fc_place_at(survey, task->table, time_s);
+    const fc_state origin = fc_coast_at_place(survey, task->table, candidate->choice[FC_PLACE]);
+    if ((origin.center != FC_EARTH) || (time_s > survey->end_s)) {
+        return false;
+    }
+    candidate->route.radial_km_s = fc_planar_of(&origin).radial_km_s;
+    candidate->route.entry_s = fc_min(fc_natural_entry_time(task, &origin), task->latest_entry_s) +
+                               (days_from_natural[day] * 24.0 * FC_HOUR);
+    return candidate->route.entry_s > time_s;
+}
+
+/* False where the seed does not apply, or leads to a route already found. */
+static bool aim_route(fc_scan *scan, fc_task *task, const fc_survey *survey)
+{
+    fc_candidate *aimed = &scan->aimed;
+    task->work += 2500;
+    if (!seed_route(scan, task, survey, aimed)) {
+        return false;
+    }
+    for (int32_t round = 0; round < AIMING_ROUNDS; round++) {
+        const fc_route before = aimed->route;
+        (void)fc_aim_candidate(task, survey, aimed, departure_time(scan, survey));
+        fc_estimate_lead(task, aimed);
+        if ((round > 0) && (fc_abs(aimed->route.roll - before.roll) < 0.05) &&
+            (fc_abs(aimed->route.entry_s - before.entry_s) < 1800.0)) {
+            break;
+        }
+    }
+    for (int32_t i = 0; i < scan->route_count; i++) {
+        if ((fc_abs(fc_wrap_angle(scan->routes[i].roll - aimed->route.roll)) < 0.3) &&
+            (fc_abs(scan->routes[i].entry_s - aimed->route.entry_s) < (4.0 * FC_HOUR))) {
+            return false;
+        }
+    }
+    scan->routes[scan->route_count] = aimed->route;
+    scan->route_count++;
+    return true;
+}
+
+/* A burn is left at nothing before the first impulse only where set times or sizes may call for it.
+ */
+static bool suits_burns(const fc_problem *problem, const fc_candidate *candidate)
+{
+    bool particular = false;
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        particular =
+            particular || problem->burns[i].time_s.set || problem->burns[i].max_dv_km_s.set;
+    }
+    return ((candidate->first_burn + fc_impulse_count(candidate->sequence)) <=
+            problem->burn_count) &&
+           ((candidate->first_burn == 0) || particular) &&
+           ((candidate->sequence != FC_RAISE_DEPART) || (problem->burn_count == 2) || particular);
+}
+
+static bool choose_variant(const fc_survey *survey, int32_t variant, fc_candidate *candidate)
+{
+    static const double past_apolune[VARIANTS] = {0.0, 1.4, 2.0, 2.4, 2.7, 2.95, 3.2, 3.5};
+    if (candidate->sequence == FC_RAISE_DEPART) {
+        candidate->choice[FC_PAST_APOLUNE] = past_apolune[variant];
+        return true;
+    }
+    candidate->reversed = variant == 1;
+    return (variant < (fc_turns(candidate->sequence) ? 2 : 1)) &&
+           !(survey->circling && (candidate->sequence == FC_TURN_DEPART));
+}
+
+/* The stretch of the coast to search for the first impulse; empty where there is none. */
+static fc_range stretch_for(const fc_scan *scan, const fc_task *task, const fc_survey *survey,
+                            const fc_candidate *candidate, int32_t wait)
+{
+    const fc_sequence sequence = candidate->sequence;
+    const fc_optional first_s = task->problem.burns[candidate->first_burn].time_s;
+    const fc_optional last_s =
+        task->problem.burns[candidate->first_burn + fc_impulse_count(sequence) - 1].time_s;
+    const double start_s = survey->anchors[0].state.time_s;
+    const double time_s = departure_time(scan, survey);
+    const bool single = sequence == FC_DEPART;
+    const double from_s =
+        single ? (time_s - (0.5 * scan->cell_s)) : fc_max(start_s, time_s - FC_LONGEST_ELLIPSE_S);
+    const double to_s =
+        fc_min(single ? (time_s + (0.5 * scan->cell_s))
+                      : (time_s - (fc_raises(sequence) ? FC_SHORTEST_ELLIPSE_S : 0.0)),
+               survey->end_s);
+    if (!(from_s <= to_s) || ((wait > 0) && (single || !survey->circling))) {
+        return (fc_range){false, 0.0, 0.0};
+    }
+    if (last_s.set && (fc_abs(last_s.value - time_s) > scan->cell_s)) {
+        return (fc_range){false, 0.0, 0.0};
+    }
+    if (first_s.set) {
+        const double place = fc_place_at(survey, task->table, first_s.value);
+        return (fc_range){wait == 0, place, place};
+    }
+    if (!survey->circling) {
+        return (fc_range){true, fc_place_at(survey, task->table, from_s),
+                          fc_place_at(survey, task->table, to_s)};
+    }
+    const double gap_s = fc_max((to_s - from_s) / (double)WAITS, 12.0 * FC_HOUR);
+    const double wait_s = single ? time_s : (from_s + ((double)wait * gap_s));
+    const double first = (double)(int32_t)fc_min(fc_place_at(survey, task->table, wait_s),
+                                                 (double)survey->count - 1.0);
+    return (fc_range){single || (wait_s <= to_s), first, first + 1.0};
+}
+
+static double sample(const fc_scan *scan, fc_task *task, const fc_survey *survey,
+                     fc_candidate *candidate, double place)
+{
+    fc_impulse_chain chain;
+    candidate->choice[FC_PLACE] = place;
+    fc_build_chain(task, survey, candidate, &chain);
+    const bool timely =
+        (chain.count > 0) && (fc_abs(fc_last_impulse(&chain)->time_s - candidate->aimed_s) <
+                              fc_max(scan->cell_s, 6.0 * FC_HOUR));
+    return timely ? candidate->cost_km_s : FC_HUGE;
+}
+
+/* Offers each dip in the cost along a stretch. */
+static void search(const fc_scan *scan, fc_task *task, const fc_survey *survey, fc_candidate *trial,
+                   fc_range stretch, fc_pool *pool)
+{
+    const double samples = (stretch.high - stretch.low) *
+                           (survey->circling ? (SAMPLES_A_TURN - 0.5) : SAMPLES_AN_ANCHOR);
+    const int32_t count = 1 + (int32_t)samples;
+    const double spacing = (stretch.high - stretch.low) / (double)count;
+    double earlier_km_s = FC_HUGE;
+    double last_km_s = FC_HUGE;
+    for (int32_t i = 0; i <= (count + 1); i++) {
+        fc_candidate last = *trial;
+        const double cost_km_s =
+            (i <= count) ? sample(scan, task, survey, trial, stretch.low + ((double)i * spacing))
+                         : FC_HUGE;
+        if ((last_km_s < earlier_km_s) && (last_km_s <= cost_km_s) &&
+            (last_km_s < (WORTH_TUNING * fc_pool_threshold(pool, last.sequence)))) {
+            fc_tune_place(task, survey, &last, 0.35 * spacing);
+            fc_offer(pool, &last);
+            task->work += 2000;
+        }
+        earlier_km_s = last_km_s;
+        last_km_s = cost_km_s;
+    }
+}
+
+/* Returns the next job that could apply. */
+static int32_t do_job(const fc_scan *scan, fc_task *task, const fc_survey *survey, int32_t job,
+                      fc_pool *pool)
+{
+    static const fc_sequence sequences[SEQUENCES] = {FC_RAISE_TURN_DEPART, FC_TURN_DEPART,
+                                                     FC_RAISE_DEPART, FC_DEPART};
+    fc_candidate trial = scan->aimed;
+    trial.first_burn = job / JOBS_A_BURN;
+    task->work += 150;
+    if (trial.sequence == FC_AIM_HOME) {
+        if (suits_burns(&task->problem, &trial)) {
+            fc_impulse_chain chain;
+            fc_build_chain(task, survey, &trial, &chain);
+            fc_offer(pool, &trial);
+        }
+        return job + JOBS_A_BURN;
+    }
+    trial.sequence = sequences[(job / JOBS_A_SEQUENCE) % SEQUENCES];
+    if (!choose_variant(survey, (job / WAITS) % VARIANTS, &trial) ||
+        !suits_burns(&task->problem, &trial)) {
+        return job + JOBS_A_SEQUENCE - (job % JOBS_A_SEQUENCE);
+    }
+    const fc_range stretch = stretch_for(scan, task, survey, &trial, job % WAITS);
+    task->work += 1000;
+    if (stretch.set) {
+        search(scan, task, survey, &trial, stretch, pool);
+    }
+    return job + 1;
+}
+
+fc_advance_result fc_advance_scan(fc_scan *scan, fc_task *task, const fc_survey *survey,
+                                  fc_pool *pool)
+{
+    if (scan->is_aimed) {
+        scan->job = do_job(scan, task, survey, scan->job, pool);
+        scan->is_aimed = scan->job < (JOBS_A_BURN * task->problem.burn_count);
+    } else {
+        scan->job = 0;
+        scan->is_aimed = aim_route(scan, task, survey);
+    }
+    if (!scan->is_aimed) {
+        scan->seed = (scan->seed + 1) % (2 * FC_ROUTE_SEEDS);
+        scan->route_count = ((scan->seed % FC_ROUTE_SEEDS) == 0) ? 0 : scan->route_count;
+        scan->cell += (scan->seed == 0) ? 1 : 0;
+    }
+    return (scan->cell < CELLS) ? FC_WORKING : FC_FINISHED;
+}

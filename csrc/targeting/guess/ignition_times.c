@@ -1,0 +1,57 @@
+#include "targeting/guess/ignition_times.h"
+
+#define USUAL_GAP_S (24.0 * FC_HOUR)
+
+static double out_of_windows(const fc_limits *limits, double time_s, fc_window room)
+{
+    double clear_s = time_s;
+    for (int32_t i = 0; i < limits->window_count; i++) {
+        const fc_window window = limits->no_burn_windows[i];
+        if (fc_depth_in(window, time_s, time_s) > 0.0) {
+            const bool before = (window.start_s > (room.start_s + FC_HOUR)) &&
+                                (((2.0 * time_s) < (window.start_s + window.end_s)) ||
+                                 (window.end_s >= room.end_s));
+            clear_s = before ? (window.start_s - 600.0) : (window.end_s + 1.0);
+        }
+    }
+    return clear_s;
+}
+
+static double spare_time(const fc_task *task, const fc_ignition_times *times, int32_t burn,
+                         fc_window room)
+{
+    int32_t next = burn + 1;
+    while ((next < task->problem.burn_count) && !times->ignition_s[next].set) {
+        next++;
+    }
+    if (next < task->problem.burn_count) {
+        room.end_s = times->ignition_s[next].value;
+    }
+    const int32_t gaps = 2 + next - burn;
+    const double gap_s = fc_min(USUAL_GAP_S, (room.end_s - room.start_s) / (double)gaps);
+    return out_of_windows(&task->problem.limits, room.start_s + ((burn > 0) ? gap_s : 0.0), room);
+}
+
+bool fc_complete_ignition_times(const fc_task *task, double end_s, fc_ignition_times *times)
+{
+    const fc_problem *problem = &task->problem;
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        fc_optional *ignition_s = &times->ignition_s[i];
+        ignition_s->value = fc_max(ignition_s->value, task->earliest_ignition_s);
+        if (problem->burns[i].time_s.set) {
+            *ignition_s = problem->burns[i].time_s;
+        }
+    }
+    bool ordered = true;
+    double cutoff_s = -FC_HUGE;
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        if (!times->ignition_s[i].set) {
+            const double free_s =
+                fc_max(cutoff_s + problem->limits.burn_spacing_s, task->earliest_ignition_s);
+            times->ignition_s[i].value = spare_time(task, times, i, (fc_window){free_s, end_s});
+        }
+        ordered = ordered && (times->ignition_s[i].value > cutoff_s);
+        cutoff_s = times->ignition_s[i].value + times->duration_s[i];
+    }
+    return ordered && (cutoff_s < end_s);
+}

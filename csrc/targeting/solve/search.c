@@ -1,0 +1,125 @@
+#include "targeting/solve/search.h"
+
+#include "targeting/guess/warm_start.h"
+
+/* Attempts allowed beyond the number of candidates that the settings ask for: while some path has
+ * closed, and while none has. Empirical, like the rest of these. */
+#define SPARE_ATTEMPTS 3
+#define SPARE_FAILED_ATTEMPTS 12
+
+/* Enough to put a number on a miss, where no plan is hoped for. */
+#define ATTEMPTS_TO_MEASURE 2
+
+/* Guesses are never so wrong that one this much dearer than a path in hand could beat it. */
+#define HOPELESS_RATIO 1.15
+#define HOPELESS_KM_S 0.03
+
+void fc_attempt_path(fc_solver *solve, const fc_state *on_coast)
+{
+    fc_effort *effort = &solve->plan.effort;
+    fc_level_two *level = &solve->attempt.level;
+    const bool planned = fc_has_burns(&solve->plan);
+    level->effort = (planned || fc_seeks_blocker(solve)) ? NULL : effort;
+    level->candidate = effort->candidates;
+    effort->candidates++;
+    solve->stage = FC_ATTEMPTING;
+    fc_seed_coast(&level->level_one, on_coast);
+    fc_begin_attempt(&solve->attempt, &solve->task,
+                     solve->settings.trim && !fc_seeks_blocker(solve),
+                     planned ? solve->plan.flight.total_dv_km_s : FC_HUGE, solve->least_km_s);
+}
+
+static void attempt_given_points(fc_solver *solve)
+{
+    fc_take_given_points(&solve->task, &solve->attempt.level.path);
+    solve->task.work += 200000;
+    fc_attempt_path(solve, &solve->problem.state);
+}
+
+static void find_guesses(fc_solver *solve)
+{
+    solve->origin = FC_FROM_GUESS;
+    solve->stage = FC_FINDING_GUESSES;
+    fc_begin_guesses(&solve->start.guesses, &solve->task);
+}
+
+void fc_begin_search(fc_solver *solve)
+{
+    solve->attempts = 0;
+    solve->closed_attempts = 0;
+    solve->least_km_s = FC_HUGE;
+    if (solve->task.patches != NULL) {
+        attempt_given_points(solve);
+    } else {
+        find_guesses(solve);
+    }
+}
+
+void fc_repeat_search(fc_solver *solve, bool new_guesses)
+{
+    solve->attempts = 0;
+    solve->stage = FC_CHOOSING;
+    if (solve->task.patches == NULL) {
+        fc_pass_over_guesses(&solve->start.guesses, 0);
+        if (new_guesses) {
+            find_guesses(solve);
+        }
+    }
+}
+
+static bool has_tried_enough(const fc_solver *solve)
+{
+    const fc_settings *settings = &solve->settings;
+    if (fc_seeks_blocker(solve)) {
+        return solve->attempts >= ((solve->task.patches != NULL) ? 1 : ATTEMPTS_TO_MEASURE);
+    }
+    if (solve->task.patches != NULL) {
+        return true;
+    }
+    if (fc_has_burns(&solve->plan)) {
+        return (solve->closed_attempts >= (settings->trim ? settings->candidates : 1)) ||
+               (solve->attempts >= (settings->candidates + SPARE_ATTEMPTS));
+    }
+    const fc_miss *blocker = &solve->plan.blocker;
+    const bool far_too_dear =
+        fc_is_cost_miss(*blocker) && (blocker->value > (HOPELESS_RATIO * blocker->limit));
+    return (solve->closed_attempts >=
+            (far_too_dear ? ATTEMPTS_TO_MEASURE : (settings->candidates + SPARE_ATTEMPTS))) ||
+           (solve->attempts >= (settings->candidates + SPARE_FAILED_ATTEMPTS));
+}
+
+static bool is_hopeless(const fc_solver *solve, const fc_guess *guess)
+{
+    const double found_km_s =
+        fc_has_burns(&solve->plan) ? solve->plan.flight.total_dv_km_s : solve->least_km_s;
+    const double best_km_s = fc_max(found_km_s, solve->start.guesses.ranked[0].cost_km_s);
+    return guess->cost_km_s > ((HOPELESS_RATIO * best_km_s) + HOPELESS_KM_S);
+}
+
+bool fc_choose_path(fc_solver *solve)
+{
+    if (has_tried_enough(solve)) {
+        return false;
+    }
+    if (solve->task.patches != NULL) {
+        attempt_given_points(solve);
+        return true;
+    }
+    fc_guesses *guesses = &solve->start.guesses;
+    fc_path *path = &solve->attempt.level.path;
+    const fc_guess *guess = fc_pick_guess(guesses);
+    solve->task.work += 30000;
+    if ((guess != NULL) && !is_hopeless(solve, guess) &&
+        fc_guess_path(guesses, &solve->task, guess, path)) {
+        fc_attempt_path(solve, fc_coast_before(guesses, path));
+    }
+    return guess != NULL;
+}
+
+void fc_count_attempt(fc_solver *solve)
+{
+    solve->attempts++;
+    solve->least_km_s = solve->attempt.least_km_s;
+    solve->closed_attempts += solve->attempt.closed ? 1 : 0;
+    solve->stage = FC_CHOOSING;
+}
