@@ -35,7 +35,8 @@ PYTHON_ROOMS = (
 )
 C_ROOMS = (
     *("include", "status", "math", "dynamics", "ground", "records"),
-    *("targeting", "guidance", "link", "ports"),
+    *("targeting", "targeting/correct", "targeting/guess", "targeting/check", "targeting/solve"),
+    *("targeting/targeter", "guidance", "link", "ports"),
 )
 
 
@@ -99,7 +100,10 @@ def c_unit(file):
 
 
 def c_room(file):
-    return re.split("[/.]", file)[0]
+    """Its folder under csrc, or a part of that folder that is listed as a room of its own."""
+    parts = re.split("[/.]", file)
+    inner = "/".join(parts[:2])
+    return inner if inner in C_ROOMS else parts[0]
 
 
 @cache
@@ -175,7 +179,7 @@ def test_c_rooms_use_only_those_below(c_uses):
     assert upward_uses(c_uses(), c_room, C_ROOMS) == []
 
 
-@pytest.mark.parametrize("c_uses", [c_includes])
+@pytest.mark.parametrize("c_uses", [c_includes, c_calls])
 def test_c_files_form_no_circle(c_uses):
     assert circle_in(c_uses()) == []
 
