@@ -3,9 +3,6 @@
 #define FLATTENING (1.0 / 298.257223563)
 #define ECCENTRICITY_SQUARED (FLATTENING * (2.0 - FLATTENING))
 
-/* Keeps the partials finite on the polar axis and in vertical flight. */
-#define TINY 1e-30
-
 /* Entry interfaces lie between the poles' sea level and well inside the Moon's orbit. */
 #define LOWEST_ENTRY_RADIUS_KM 6356.0
 #define HIGHEST_ENTRY_KM 100000.0
@@ -103,10 +100,11 @@ static geodetic geodetic_of(fc_vec3 r)
     const double across2 = (r.x * r.x) + (r.y * r.y);
     double rise = r.z;
     for (int32_t i = 0; i < 6; i++) {
-        const double root = fc_sqrt(across2 + ((1.0 - ECCENTRICITY_SQUARED) * rise * rise) + TINY);
+        const double root =
+            fc_sqrt(across2 + ((1.0 - ECCENTRICITY_SQUARED) * rise * rise) + FC_TINY);
         rise = r.z + (ECCENTRICITY_SQUARED * FC_EARTH_RADIUS_KM * rise / root);
     }
-    const double length = fc_sqrt(across2 + (rise * rise) + TINY);
+    const double length = fc_sqrt(across2 + (rise * rise) + FC_TINY);
     const double across = fc_sqrt(across2);
     geodetic place;
     place.latitude = (fc_sincos){rise / length, across / length};
@@ -176,7 +174,7 @@ typedef struct {
 
 static slopes flight_path_slopes(fc_vec3 r, fc_vec3 v)
 {
-    const double per_momentum = 1.0 / (fc_norm(fc_cross(r, v)) + TINY);
+    const double per_momentum = 1.0 / (fc_norm(fc_cross(r, v)) + FC_TINY);
     return (slopes){fc_scale(per_momentum, fc_reject(v, fc_unit(r))),
                     fc_scale(per_momentum, fc_reject(r, fc_unit(v)))};
 }
@@ -186,7 +184,7 @@ static slopes azimuth_slopes(fc_vec3 r, fc_vec3 v)
     const fc_vec3 pole = fc_axis(2);
     const double radius = fc_norm(r);
     const fc_sincos heading = heading_of(r, v);
-    const double size2 = (heading.sin * heading.sin) + (heading.cos * heading.cos) + TINY;
+    const double size2 = (heading.sin * heading.sin) + (heading.cos * heading.cos) + FC_TINY;
     const double by_east = heading.cos / size2;
     const double by_north = -heading.sin / size2;
     const fc_vec3 east_by_r = fc_combine(radius, fc_cross(v, pole), fc_cross(r, v).z, fc_unit(r));
@@ -201,7 +199,7 @@ static slopes slopes_of(fc_vec3 r, fc_vec3 v, fc_entry_quantity quantity)
 {
     const fc_vec3 pole = fc_axis(2);
     const fc_vec3 outward = fc_unit(fc_vec(r.x, r.y, 0.0));
-    const double across2 = (r.x * r.x) + (r.y * r.y) + TINY;
+    const double across2 = (r.x * r.x) + (r.y * r.y) + FC_TINY;
     slopes result = {fc_zero(), fc_zero()};
     switch (quantity) {
     case FC_ENTRY_ALTITUDE: {

@@ -14,9 +14,13 @@
 #define FC_PI 3.14159265358979323846
 #define FC_DEGREE (FC_PI / 180.0)
 #define FC_HOUR 3600.0
+#define FC_DAY (24.0 * FC_HOUR)
 
 /* Larger than any quantity that the core handles, yet safe to square. */
 #define FC_HUGE 1e100
+
+/* Added to a divisor that may be zero. It is lost in the rounding of any other. */
+#define FC_TINY 1e-30
 
 #if defined(__GNUC__)
 #define FC_SQRT __builtin_sqrt

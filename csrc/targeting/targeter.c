@@ -4,6 +4,12 @@
 
 #define BEGUN 0x46435347u /* "FCSG": unlikely in a workspace that was never begun */
 
+/* The first two are empirical: a usual solve takes a few hundred steps, and more candidates seldom
+ * lead to a cheaper plan. The last gives a return two more turns of the Earth. */
+#define DEFAULT_STEP_LIMIT 6000
+#define DEFAULT_CANDIDATES 6
+#define DEFAULT_EXTRA_FLIGHT_TIME_S (2.0 * FC_DAY)
+
 _Static_assert(sizeof(fc_solver) <= sizeof(fc_workspace),
                "FC_WORKSPACE_WORDS is too small for these limits");
 _Static_assert(_Alignof(fc_solver) <= _Alignof(fc_workspace),
@@ -34,9 +40,9 @@ fc_settings fc_default_settings(void)
 {
     return (fc_settings){.trim = true,
                          .steer = true,
-                         .step_limit = 6000,
-                         .candidates = 6,
-                         .extra_flight_time_s = 48.0 * FC_HOUR};
+                         .step_limit = DEFAULT_STEP_LIMIT,
+                         .candidates = DEFAULT_CANDIDATES,
+                         .extra_flight_time_s = DEFAULT_EXTRA_FLIGHT_TIME_S};
 }
 
 /* A refused call leaves no earlier solve to be mistaken for its own. */

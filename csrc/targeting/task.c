@@ -5,6 +5,9 @@
 /* The closing check flies on past the planned entry, and needs table to do it in. */
 #define TABLE_MARGIN_S 1200.0
 
+/* Without its floor a path may cut through the Moon, but keeps clear of the singular centre. */
+#define NO_FLOOR_KM (-0.5 * FC_MOON_RADIUS_KM)
+
 static bool has(uint32_t flags, uint32_t flag)
 {
     return (flags & flag) != 0u;
@@ -58,7 +61,7 @@ static void leave_out(fc_problem *problem, uint32_t without, double extra_flight
         limits->latest_entry_s.value += extra_flight_time_s;
     }
     if (has(without, FC_WITHOUT_FLOOR)) {
-        limits->lunar_altitude_km = -0.5 * FC_MOON_RADIUS_KM;
+        limits->lunar_altitude_km = NO_FLOOR_KM;
     }
     if (has(without, FC_WITHOUT_BURN_TIMES)) {
         limits->window_count = 0;

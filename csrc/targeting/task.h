@@ -32,7 +32,7 @@ typedef struct {
     double latest_entry_s;
     double floor_radius_km;
     fc_integrator flight; /* whichever stage is running owns it */
-    int32_t work;         /* instructions since the step began; stages add rough, measured counts */
+    int32_t work; /* instructions since the step began: each stage adds a rough count of its own */
 } fc_task;
 
 /* `without` holds FC_GIVE_UP_ and FC_WITHOUT_ flags. */

@@ -7,6 +7,12 @@
 /* Limits hold exactly, but for rounding. */
 #define ROUNDING_S 1e-6
 #define ROUNDING_KM_S 1e-9
+#define ROUNDING_KM 1e-6
+#define THROTTLE_ROUNDING 1e-12
+
+/* Costs rank last, as barely missed: a target that cannot be met at any cost explains more. */
+#define PROPELLANT_EXCESS 1.001
+#define TOTAL_DV_EXCESS 1.002
 
 /* `excess` counts in tolerances or their like, to rank misses of different kinds. NaN fails. */
 static void hold(fc_verdict *verdict, fc_miss miss, double excess, uint32_t flag)
@@ -73,7 +79,7 @@ static void judge_burn(fc_verdict *verdict, const fc_flight *flight, const fc_pr
     if (request->finite) {
         const double nearest = fc_clamp(burn->throttle, request->engine.min_throttle, 1.0);
         hold(verdict, (fc_miss){FC_MISS_THROTTLE, i, burn->throttle, nearest},
-             fc_abs(burn->throttle - nearest) / 1e-12, 0u);
+             fc_abs(burn->throttle - nearest) / THROTTLE_ROUNDING, 0u);
     }
 }
 
@@ -82,7 +88,7 @@ static void judge_limits(fc_verdict *verdict, const fc_flight *flight, const fc_
     if (flight->lowest_lunar_altitude_km.set) {
         const double lowest_km = flight->lowest_lunar_altitude_km.value;
         hold(verdict, (fc_miss){FC_MISS_LUNAR_FLOOR, 0, lowest_km, limits->lunar_altitude_km},
-             (limits->lunar_altitude_km - lowest_km) / 1e-6, 0u);
+             (limits->lunar_altitude_km - lowest_km) / ROUNDING_KM, 0u);
     }
     if (limits->latest_entry_s.set) {
         hold_below(
@@ -90,17 +96,16 @@ static void judge_limits(fc_verdict *verdict, const fc_flight *flight, const fc_
             (fc_miss){FC_MISS_FLIGHT_TIME, 0, flight->end.time_s, limits->latest_entry_s.value},
             fc_entry_traits[FC_ENTRY_TIME].tolerance, FC_GIVE_UP_FLIGHT_TIME);
     }
-    /* Costs rank last: a target that cannot be met at any cost is the better explanation. */
     if (limits->propellant_kg.set && !(flight->propellant_kg <= limits->propellant_kg.value)) {
         hold(verdict,
              (fc_miss){FC_MISS_PROPELLANT, 0, flight->propellant_kg, limits->propellant_kg.value},
-             1.001, 0u);
+             PROPELLANT_EXCESS, 0u);
     }
     if (limits->total_dv_km_s.set &&
         !(flight->total_dv_km_s <= (limits->total_dv_km_s.value + ROUNDING_KM_S))) {
         hold(verdict,
              (fc_miss){FC_MISS_TOTAL_DV, 0, flight->total_dv_km_s, limits->total_dv_km_s.value},
-             1.002, FC_GIVE_UP_TOTAL_DV);
+             TOTAL_DV_EXCESS, FC_GIVE_UP_TOTAL_DV);
     }
 }
 

@@ -5,7 +5,11 @@
 /* A smaller burn lasts too short a time for the clock to resolve, and flies as an impulse. */
 #define LEAST_FINITE_KICK_KM_S 1e-7
 
+/* About half of Level I's longest arc, so that a split there leaves two that will do. */
 #define WAYPOINT_TIME_SCALES 1.6
+
+/* Over twenty turns of a circular orbit: no arc of a usable path is so long. */
+#define LOST_TIME_SCALES 200.0
 
 static void launch_coast(const fc_arc_flight *run, fc_task *task, const fc_state *start)
 {
@@ -151,8 +155,7 @@ fc_advance_result fc_advance_arc(fc_arc_flight *run, fc_task *task, const fc_poi
             run->waypoint = fc_present_state(flight);
             run->waypoint_time_scales = fc_arc_time_scales(run, task);
         }
-        /* No arc of a usable path goes round several times. */
-        return (flight->time_scales_flown < 200.0) ? FC_WORKING : FC_FAILED;
+        return (flight->time_scales_flown < LOST_TIME_SCALES) ? FC_WORKING : FC_FAILED;
     }
     if (flight->status != FC_AT_END_TIME) {
         return FC_FAILED;

@@ -2,13 +2,17 @@
 
 #include "dynamics/entry_values.h"
 
+/* Margins from limits. Each is empirical: a little more than a polished path is off by. */
 #define TIME_MARGIN_S 0.01
 #define FLIGHT_TIME_MARGIN_S 1.0
 #define DV_MARGIN_KM_S 1e-7
 #define FLOOR_MARGIN_KM 0.005
-#define MASS_MARGIN 1e-7
+#define MASS_MARGIN 1e-7 /* of the whole mass */
 
-/* Arcs that stay this far above the floor cannot reach it in one step. */
+/* A limit on a burn that is this small leaves no room for a margin, and means no burn at all. */
+#define NO_BURN_KM_S (10.0 * DV_MARGIN_KM_S)
+
+/* Arcs that stay this many times the floor's radius out cannot reach it in one damped step. */
 #define FLOOR_REACH 1.8
 
 /* An arc between burns must keep some length for Level I to work on. */
@@ -65,7 +69,7 @@ static void constrain_burn(fc_model *model, const fc_task *task, const fc_point 
     }
     hold_time(model, fc_tag(FC_ROW_IGNITION, burn), ignition_s,
               request->time_s.set ? fc_exactly(request->time_s.value) : allowed);
-    if (request->max_dv_km_s.set && (request->max_dv_km_s.value > (10.0 * DV_MARGIN_KM_S))) {
+    if (request->max_dv_km_s.set && (request->max_dv_km_s.value > NO_BURN_KM_S)) {
         double *row =
             fc_add_row(model, fc_tag(FC_ROW_BURN_SIZE, burn), fc_norm(point->control.kick_km_s),
                        fc_at_most(request->max_dv_km_s.value - DV_MARGIN_KM_S), FC_UNIT_SPEED_KM_S);

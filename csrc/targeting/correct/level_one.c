@@ -1,5 +1,6 @@
 #include "targeting/correct/level_one.h"
 
+/* Flights of one arc in one pass. Newton's method needs a handful; the rest are for retreats. */
 #define MAX_TRIES 14
 
 /* Below this gap, as a share of the distance from the central body, the last Newton step is taken
@@ -9,6 +10,12 @@
 /* In time scales. The longest arc sweeps 134 degrees of a circular orbit. */
 #define LONGEST_ARC 3.3
 #define SHORTEST_ARC 0.3
+
+/* The rest are empirical. A stride is a Newton step as a share of the speed, or of the duration. */
+#define LONGEST_STRIDE 0.4
+#define GAP_A_STRIDE 0.3  /* a stride counts as this much gap, in judging whether it is linear */
+#define ROOM_FOR_BURN 1.2 /* times its duration, since it may grow */
+#define COAST_TIGHTENING 0.01 /* of the tolerance, on the coast before the first point */
 
 void fc_seed_coast(fc_level_one *level, const fc_state *state)
 {
@@ -30,7 +37,8 @@ void fc_begin_level_one(fc_level_one *level, fc_task *task, const fc_path *path,
     level->closed_gap_km = 0.0;
     level->closed_relative_gap = 0.0;
     /* Errors on this coast add up from pass to pass, and the closing check must agree with it. */
-    const fc_flight_rules rules = fc_coast_rules(tight ? FC_CLOSING_TOLERANCE : (0.01 * tolerance));
+    const fc_flight_rules rules =
+        fc_coast_rules(tight ? FC_CLOSING_TOLERANCE : (COAST_TIGHTENING * tolerance));
     fc_launch(&task->flight, task->table, &rules, &level->coast,
               path->points[0].patch.state.time_s);
 }
@@ -55,7 +63,7 @@ static bool next_is_crowded(const fc_level_one *level, const fc_task *task, cons
         (engine != NULL) ? fc_fire(engine, &point->control, 0.0, level->arcs[k].mass_kg).duration_s
                          : 0.0;
     const double least_s = SHORTEST_ARC * fc_time_scale_at(task, next);
-    return ((next->time_s - point->patch.state.time_s - (1.2 * burn_s)) < least_s) ||
+    return ((next->time_s - point->patch.state.time_s - (ROOM_FOR_BURN * burn_s)) < least_s) ||
            (!is_removable(task, path, k + 2) &&
             ((path->points[k + 2].patch.state.time_s - next->time_s) < least_s));
 }
@@ -217,13 +225,13 @@ static fc_advance_result judge_flight(fc_level_one *level, fc_task *task, fc_pat
     const double speed_km_s = fc_norm(start->position_km) / fc_time_scale_at(task, start);
     const double stride = fc_max(fc_norm(level->last_step_km_s) / speed_km_s,
                                  fc_abs(level->last_step_s) / (goal->time_s - start->time_s));
-    const double relative_gap = fc_max(gap_km / fc_norm(goal->position_km), 0.3 * stride);
+    const double relative_gap = fc_max(gap_km / fc_norm(goal->position_km), GAP_A_STRIDE * stride);
     if (relative_gap < LINEAR_GAP) {
         level->closed_gap_km = fc_max(level->closed_gap_km, gap_km);
         level->closed_relative_gap = fc_max(level->closed_relative_gap, relative_gap);
         return close_linearly(level, task, path, &end);
     }
-    const double fraction = fc_min(1.0, 0.4 / stride);
+    const double fraction = fc_min(1.0, LONGEST_STRIDE / stride);
     level->last_step_km_s = fc_scale(fraction, level->last_step_km_s);
     level->last_step_s *= fraction;
     take_step(level, path, level->last_step_km_s, level->last_step_s);

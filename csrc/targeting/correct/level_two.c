@@ -3,18 +3,27 @@
 #include "targeting/correct/rows.h"
 #include "targeting/correct/sweep.h"
 
-#define LARGEST_MOVE 0.5
+/* The damping and its bounds are empirical. A move is measured as fc_move's size, a step in y. */
+#define LARGEST_MOVE 0.5 /* halved after a setback */
 #define LONGEST_CONSTRAINT_STEP 1.5
+#define STEP_AFTER_SETBACK 0.4
 #define MAX_SETBACKS 4
 #define MAX_ITERATIONS 24
 #define MAX_RESTORING_ITERATIONS 6
+
+/* A binding cost limit is aimed at for this many iterations, and by a step no longer than this. */
 #define MAX_COST_ITERATIONS 3
 #define LONGEST_COST_STEP 0.3
 
+/* A path that still needs damped moves after this many iterations has stalled, unless its residual
+ * has fallen to this share of the first. */
+#define PATIENT_ITERATIONS 10
+#define PROMISING_RESIDUAL 0.1
+
 /* Sizes of a move. Newton's method leaves about the square of the last one. */
-#define NEAR 7e-3
-#define CLOSED 2e-4
-#define POLISHED 4e-5
+#define NEAR 7e-3     /* the next pass is worth flying at a tight tolerance */
+#define CLOSED 2e-4   /* good enough to trim from */
+#define POLISHED 4e-5 /* good enough for the closing check, as a rule */
 #define EXACT 1e-6
 
 static void begin_pass(fc_level_two *level, fc_task *task, double tolerance)
@@ -50,7 +59,7 @@ static fc_advance_result step_back(fc_level_two *level, fc_task *task)
         (level->setbacks > MAX_SETBACKS)) {
         return FC_FAILED;
     }
-    level->fraction *= 0.4;
+    level->fraction *= STEP_AFTER_SETBACK;
     level->meets_costs = false;
     take_step(level, task);
     begin_pass(level, task, FC_LOOSE_TOLERANCE);
@@ -145,8 +154,8 @@ static bool is_stalled(const fc_level_two *level, double residual)
         return level->iterations >= MAX_RESTORING_ITERATIONS;
     }
     return (level->iterations >= MAX_ITERATIONS) ||
-           ((level->iterations >= 10) && (level->move.size > LARGEST_MOVE) &&
-            (residual > (0.1 * level->first_residual)));
+           ((level->iterations >= PATIENT_ITERATIONS) && (level->move.size > LARGEST_MOVE) &&
+            (residual > (PROMISING_RESIDUAL * level->first_residual)));
 }
 
 /* Goes on from a path that has been accepted, and whose move is worked out. */
@@ -169,8 +178,8 @@ static fc_advance_result go_on(fc_level_two *level, fc_task *task, double residu
     level->base_residual = residual;
     level->base_size = size;
     level->base_length = level->length;
-    level->fraction =
-        fc_min(1.0, ((level->setbacks > 0) ? (0.5 * LARGEST_MOVE) : LARGEST_MOVE) / (size + 1e-30));
+    level->fraction = fc_min(1.0, ((level->setbacks > 0) ? (0.5 * LARGEST_MOVE) : LARGEST_MOVE) /
+                                      (size + FC_TINY));
     take_step(level, task);
     if (polishing && was_tight && (error < (perfect ? EXACT : POLISHED))) {
         level->polished = true;

@@ -15,6 +15,7 @@
 
 #define FC_MAX_ROWS 56
 #define FC_NO_VARIABLE (-1)
+#define FC_NO_KICK2 1e-24 /* (km/s)^2 */
 
 typedef double fc_affine[FC_AFFINE_LENGTH];
 
@@ -56,10 +57,10 @@ void fc_number_variables(fc_model *model, const fc_task *task, const fc_path *pa
 void fc_move_for(const fc_model *model, fc_task *task, const fc_path *path, const fc_arc *arcs,
                  double *y, fc_move *move);
 
-/* The slopes of a kick's length; zero where it has none. */
+/* The slopes of a kick's length; zero where it has none, or under a nanometre a second. */
 static inline fc_vec3 fc_size_slopes(fc_vec3 kick_km_s)
 {
-    return fc_scale(1.0 / fc_sqrt(fc_dot(kick_km_s, kick_km_s) + 1e-24), kick_km_s);
+    return fc_scale(1.0 / fc_sqrt(fc_dot(kick_km_s, kick_km_s) + FC_NO_KICK2), kick_km_s);
 }
 
 static inline void fc_note_miss(fc_model *model, fc_miss miss, double size)

@@ -2,9 +2,14 @@
 
 #include "targeting/correct/rows.h"
 
+/* Within these, the closing check counts a constraint as met. */
 #define POSITION_TOLERANCE_KM 1e-3
 #define SPEED_TOLERANCE_KM_S 1e-6
 #define TIME_TOLERANCE_S 1e-3
+
+/* Among the tags of one constraint, after the three of position. */
+#define VELOCITY_TAG 3
+#define TIME_TAG 6
 
 /* One constraint at the sweep's present point, which is about the centre that it was given with. */
 typedef struct {
@@ -34,8 +39,9 @@ static void hold_velocity(const site *at, fc_vec3 wanted_km_s, const fc_point *k
         (kicked != NULL) ? kicked->patch.state.velocity_km_s : at->arrival.velocity_km_s;
     for (int32_t i = 0; i < 3; i++) {
         const fc_vec3 axis = fc_axis(i);
-        double *row = fc_add_row(at->model, at->first_tag + 3 + i, fc_dot(velocity, axis),
-                                 fc_exactly(fc_dot(wanted_km_s, axis)), FC_UNIT_SPEED_KM_S);
+        double *row =
+            fc_add_row(at->model, at->first_tag + VELOCITY_TAG + i, fc_dot(velocity, axis),
+                       fc_exactly(fc_dot(wanted_km_s, axis)), FC_UNIT_SPEED_KM_S);
         fc_add_point_change(at->model, 3 + i, fc_dot(at->gravity_km_s2, axis), 1.0, row);
         if (kicked != NULL) {
             row[at->model->burns[kicked->patch.burn].kick + i] += 1.0;
@@ -45,8 +51,8 @@ static void hold_velocity(const site *at, fc_vec3 wanted_km_s, const fc_point *k
 
 static void hold_time(const site *at, fc_range allowed)
 {
-    double *row =
-        fc_add_row(at->model, at->first_tag + 6, at->arrival.time_s, allowed, FC_UNIT_TIME_S);
+    double *row = fc_add_row(at->model, at->first_tag + TIME_TAG, at->arrival.time_s, allowed,
+                             FC_UNIT_TIME_S);
     row[at->model->time[at->model->index]] = 1.0 / FC_UNIT_TIME_S;
 }
 

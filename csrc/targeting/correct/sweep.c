@@ -3,10 +3,12 @@
 #include "targeting/correct/constraints.h"
 #include "targeting/correct/patch_constraints.h"
 
-/* What counts as a unit move, beside a point's distance from its body and an arc's duration. */
+/* What counts as a unit move, beside a point's distance from its body and an arc's duration.
+ * Empirical: they only choose among the steps that all meet the constraints. */
 #define UNIT_WAIT_S 1e5
-#define UNIT_KICK_KM_S 0.05 /* plus half the kick itself */
-#define SHORTEST_STEERED_S 30.0
+#define UNIT_KICK_KM_S 0.05 /* plus a share of the kick itself */
+#define UNIT_KICK_SHARE 0.5
+#define SHORTEST_STEERED_S 30.0 /* a unit of steering turns a radian in the burn, plus this */
 
 void fc_begin_sweep(fc_model *model, const fc_task *task, const fc_path *path)
 {
@@ -62,7 +64,7 @@ static void weigh_burn(fc_model *model, fc_task *task, const fc_point *point, co
 {
     const fc_burn_variables *burn = &model->burns[point->patch.burn];
     const double given_km_s = fc_norm(fc_sub(point->control.kick_km_s, arc->kick_change_km_s));
-    const double weight = 1.0 / (UNIT_KICK_KM_S + (0.5 * given_km_s));
+    const double weight = 1.0 / (UNIT_KICK_KM_S + (UNIT_KICK_SHARE * given_km_s));
     fc_affine rows[FC_FOLD_ROWS];
     clear_rows(rows, model->size);
     for (int32_t i = 0; i < 3; i++) {

@@ -2,20 +2,55 @@
 
 #include "targeting/correct/rows.h"
 
+/* The rules are the usual ones for a trust region. Their values are all empirical. Lengths are in
+ * the model's variables y, in which a unit step moves a patch point by its distance from its body.
+ */
+
+/* Bounds on the work: accepted steps, tries at choosing one, and shortenings of one. */
 #define MAX_ITERATIONS 80
 #define MAX_ATTEMPTS 14
 #define MAX_SETBACKS 3
-#define FIRST_CURVATURE 0.01 /* km/s for a unit step, squared */
+
+#define FIRST_CURVATURE 0.01  /* km/s for a unit step, squared */
+#define BINDING_CURVATURE 0.1 /* across a binding row, as a share of the cost */
+
+/* An update is skipped where the squared cosine between the step and the surprise is under this. */
+#define LEAST_ALIGNMENT2 1e-4
+
+/* The damping is dropped under this share of the cost, and starts again from a multiple of it. */
 #define LEAST_DAMPING 1e-5
+#define RESTARTED_DAMPING 30.0
+#define DAMPING_DECAY 0.25
+/* It grows a little faster than the step is too long, within bounds. */
+#define DAMPING_OVERSHOOT 1.2
+#define LEAST_DAMPING_GROWTH 1.5
+#define MOST_DAMPING_GROWTH 3.0
+
 #define FIRST_RADIUS 0.4
 #define LARGEST_RADIUS 1.2
-#define LARGEST_MOVE 0.5
+#define LARGEST_MOVE 0.5 /* as fc_move measures it */
+
+/* Shares of the promised gain: a poor step shrinks the radius, and a good one lets it grow. */
+#define POOR_GAIN 0.2
+#define GOOD_GAIN 0.6
+#define RADIUS_AFTER_POOR_STEP 0.6 /* times that step's length, */
+#define RADIUS_AFTER_GOOD_STEP 2.0
+#define MOST_RADIUS_SHRINKAGE 0.1 /* but no less than this times the radius */
+#define RADIUS_AFTER_RESTART 0.25
+#define STEP_AFTER_SETBACK 0.35
+
+/* One step takes at most this share off a burn's length. */
+#define MOST_BURN_SHRINKAGE 0.85
 
 /* Steps that promise less than this share of the cost are not worth taking. */
 #define WORTHWHILE 1e-5
 
+/* A path is given up if this many times its recent gain would not bring it down to its rival. */
+#define GAINS_TO_COME 4.0
+
 /* A burn's length is rounded off within this share of the total, so that it has a slope at zero. */
 #define ROUNDING 1e-4
+#define LEAST_ROUNDING_KM_S 1e-7
 
 static double rounded_length(const fc_trim *trim, fc_vec3 kick_km_s)
 {
@@ -62,7 +97,7 @@ static void take_slopes(fc_trim *trim, fc_level_two *level, fc_task *task)
         fc_accumulate(trim->gradient, 1.0, of_length, trim->size);
         if (model->row_count < FC_MAX_ROWS) {
             double *row = fc_add_row(model, fc_tag(FC_ROW_SHRINKING, i), 0.0,
-                                     fc_at_least(-0.85 * length_km_s), 1.0);
+                                     fc_at_least(-MOST_BURN_SHRINKAGE * length_km_s), 1.0);
             fc_copy_scaled(&row[model->slides], 1.0, of_length, trim->size);
         }
         task->work += 8 * trim->size * (trim->size + 20);
@@ -129,7 +164,7 @@ static void learn(fc_trim *trim, const fc_level_two *level, fc_task *task)
     fc_accumulate(change, -1.0, expected, n);
     const double along = fc_inner(trim->step, change, n);
     if ((along * along) >
-        (1e-4 * fc_inner(change, change, n) * fc_inner(trim->step, trim->step, n))) {
+        (LEAST_ALIGNMENT2 * fc_inner(change, change, n) * fc_inner(trim->step, trim->step, n))) {
         fc_add_outer(trim->learnt, n, 1.0 / along, change);
     }
 }
@@ -202,7 +237,8 @@ static bool factor_hessian(fc_trim *trim, const fc_level_two *level, fc_task *ta
         if (binds) {
             const double *slopes = &row->affine[model->slides];
             fc_add_outer(trim->hessian, n,
-                         0.1 * trim->base_cost_km_s / (fc_inner(slopes, slopes, n) + 1e-30),
+                         BINDING_CURVATURE * trim->base_cost_km_s /
+                             (fc_inner(slopes, slopes, n) + FC_TINY),
                          slopes);
             task->work += 3 * n * (n + 10);
         }
@@ -236,8 +272,9 @@ static fc_advance_result choose_step(fc_trim *trim, fc_level_two *level, fc_task
     const double length = convex ? fc_sqrt(fc_inner(step, step, trim->size)) : FC_HUGE;
     trim->attempts++;
     if (length > trim->radius) {
-        trim->damping = fc_max(trim->damping * fc_clamp(1.2 * length / trim->radius, 1.5, 3.0),
-                               LEAST_DAMPING * trim->base_cost_km_s * 30.0);
+        trim->damping = fc_max(trim->damping * fc_clamp(DAMPING_OVERSHOOT * length / trim->radius,
+                                                        LEAST_DAMPING_GROWTH, MOST_DAMPING_GROWTH),
+                               LEAST_DAMPING * trim->base_cost_km_s * RESTARTED_DAMPING);
         return (trim->attempts < MAX_ATTEMPTS) ? FC_WORKING : FC_FINISHED;
     }
     const bool idle = -trim->predicted_km_s < (WORTHWHILE * trim->base_cost_km_s);
@@ -253,7 +290,7 @@ static fc_advance_result choose_step(fc_trim *trim, fc_level_two *level, fc_task
     for (int32_t i = 0; i < task->problem.burn_count; i++) {
         trim->base_kicks_km_s[i] = level->kicks_km_s[i];
     }
-    trim->fraction = fc_min(1.0, LARGEST_MOVE / (trim->move.size + 1e-30));
+    trim->fraction = fc_min(1.0, LARGEST_MOVE / (trim->move.size + FC_TINY));
     trim->setbacks = 0;
     try_step(trim, level, task);
     return FC_WORKING;
@@ -262,8 +299,9 @@ static fc_advance_result choose_step(fc_trim *trim, fc_level_two *level, fc_task
 static void begin_choosing(fc_trim *trim, const fc_level_two *level, const fc_task *task)
 {
     trim->base_cost_km_s = cost_of(trim, level, task);
-    trim->damping =
-        (trim->damping > (LEAST_DAMPING * trim->base_cost_km_s)) ? (0.25 * trim->damping) : 0.0;
+    trim->damping = (trim->damping > (LEAST_DAMPING * trim->base_cost_km_s))
+                        ? (DAMPING_DECAY * trim->damping)
+                        : 0.0;
     trim->attempts = 0;
     trim->stage = FC_TRIM_CHOOSING;
 }
@@ -271,7 +309,7 @@ static void begin_choosing(fc_trim *trim, const fc_level_two *level, const fc_ta
 void fc_begin_trim(fc_trim *trim, fc_level_two *level, fc_task *task, double rival_km_s)
 {
     trim->size = level->model.size - level->model.slides;
-    trim->rounding_km_s = (ROUNDING * level->total_dv_km_s) + 1e-7;
+    trim->rounding_km_s = (ROUNDING * level->total_dv_km_s) + LEAST_ROUNDING_KM_S;
     trim->rival_km_s = rival_km_s;
     trim->radius = FIRST_RADIUS;
     trim->iterations = 0;
@@ -294,7 +332,7 @@ static bool is_hopeless(const fc_trim *trim, double total_dv_km_s)
 {
     const double recent_gain_km_s =
         trim->past_costs_km_s[trim->iterations % FC_TRIM_MEMORY] - total_dv_km_s;
-    return (total_dv_km_s - (4.0 * recent_gain_km_s)) > trim->rival_km_s;
+    return (total_dv_km_s - (GAINS_TO_COME * recent_gain_km_s)) > trim->rival_km_s;
 }
 
 static fc_advance_result accept_step(fc_trim *trim, fc_level_two *level, fc_task *task,
@@ -304,10 +342,11 @@ static fc_advance_result accept_step(fc_trim *trim, fc_level_two *level, fc_task
     const double promised_km_s =
         -((f * trim->slope_km_s) + (f * f * (trim->predicted_km_s - trim->slope_km_s)));
     const double length = f * fc_sqrt(fc_inner(trim->step, trim->step, trim->size));
-    if ((trim->setbacks > 0) || (gain_km_s < (0.2 * promised_km_s))) {
-        trim->radius = fc_max(((trim->setbacks > 0) ? 1.0 : 0.6) * length, 0.1 * trim->radius);
-    } else if (gain_km_s > (0.6 * promised_km_s)) {
-        trim->radius = fc_clamp(2.0 * length, trim->radius, LARGEST_RADIUS);
+    if ((trim->setbacks > 0) || (gain_km_s < (POOR_GAIN * promised_km_s))) {
+        trim->radius = fc_max(((trim->setbacks > 0) ? 1.0 : RADIUS_AFTER_POOR_STEP) * length,
+                              MOST_RADIUS_SHRINKAGE * trim->radius);
+    } else if (gain_km_s > (GOOD_GAIN * promised_km_s)) {
+        trim->radius = fc_clamp(RADIUS_AFTER_GOOD_STEP * length, trim->radius, LARGEST_RADIUS);
     } else {
         /* the radius suits the model */
     }
@@ -324,7 +363,7 @@ static void reject_step(fc_trim *trim, fc_level_two *level, fc_task *task)
 {
     trim->setbacks++;
     if ((trim->setbacks <= MAX_SETBACKS) && (trim->idle_steps == 0)) {
-        trim->fraction *= 0.35;
+        trim->fraction *= STEP_AFTER_SETBACK;
         try_step(trim, level, task);
     } else {
         level->path = trim->base;
@@ -337,7 +376,7 @@ static void reject_step(fc_trim *trim, fc_level_two *level, fc_task *task)
 static fc_advance_result start_afresh(fc_trim *trim, fc_level_two *level, fc_task *task)
 {
     trim->failures++;
-    trim->radius *= 0.25;
+    trim->radius *= RADIUS_AFTER_RESTART;
     begin_choosing(trim, level, task);
     forget(trim);
     take_slopes(trim, level, task);

@@ -7,7 +7,7 @@
 #define SURVEYING (-1)
 
 #define FAMILY_NUMBER(name) name##_number,
-enum { FC_GUESS_FAMILIES(FAMILY_NUMBER) FAMILY_COUNT };
+typedef enum { FC_GUESS_FAMILIES(FAMILY_NUMBER) FAMILY_COUNT } family_number;
 
 /* Each of these five makes one call on the family with a given number. */
 

@@ -1,6 +1,10 @@
 #include "targeting/guess/ignition_times.h"
 
-#define USUAL_GAP_S (24.0 * FC_HOUR)
+/* These are only first times, which Level II and the trim then move, so round figures do. */
+#define USUAL_GAP_S FC_DAY
+#define ROOM_BEFORE_WINDOW_S FC_HOUR /* the least in which to place a burn, */
+#define LEAD_BEFORE_WINDOW_S 600.0   /* which starts this long before the window */
+#define WAIT_AFTER_WINDOW_S 1.0
 
 static double out_of_windows(const fc_limits *limits, double time_s, fc_window room)
 {
@@ -8,10 +12,11 @@ static double out_of_windows(const fc_limits *limits, double time_s, fc_window r
     for (int32_t i = 0; i < limits->window_count; i++) {
         const fc_window window = limits->no_burn_windows[i];
         if (fc_depth_in(window, time_s, time_s) > 0.0) {
-            const bool before = (window.start_s > (room.start_s + FC_HOUR)) &&
+            const bool before = (window.start_s > (room.start_s + ROOM_BEFORE_WINDOW_S)) &&
                                 (((2.0 * time_s) < (window.start_s + window.end_s)) ||
                                  (window.end_s >= room.end_s));
-            clear_s = before ? (window.start_s - 600.0) : (window.end_s + 1.0);
+            clear_s = before ? (window.start_s - LEAD_BEFORE_WINDOW_S)
+                             : (window.end_s + WAIT_AFTER_WINDOW_S);
         }
     }
     return clear_s;

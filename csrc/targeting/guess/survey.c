@@ -1,5 +1,7 @@
 #include "targeting/guess/survey.h"
 
+/* Empirical. An orbit with a shorter period counts as low. The first burn may wait this long in
+ * one, but must leave time for the fastest return that is worth its cost. */
 #define LONGEST_LOW_PERIOD_S (9.0 * FC_HOUR)
 #define LONGEST_WAIT_S (56.0 * FC_HOUR)
 #define LONGEST_SINGLE_BURN_WAIT_S (96.0 * FC_HOUR)
@@ -11,6 +13,9 @@
 
 /* More than the survey's own error. */
 #define FLOOR_MARGIN_KM 0.02
+
+/* Places are found by dividing by an anchor's anomaly, so it must not be zero. */
+#define LEAST_ANOMALY 1e-9
 
 void fc_begin_survey(fc_survey *survey, fc_task *task)
 {
@@ -33,7 +38,7 @@ static void close_anchor(fc_survey *survey, const fc_table *table, double end_s)
     if (survey->count > 0) {
         fc_anchor *last = &survey->anchors[survey->count - 1];
         const fc_conic conic = fc_conic_of(table, &last->state);
-        last->anomaly = fc_conic_anomaly_at(&conic, end_s) + 1e-9;
+        last->anomaly = fc_conic_anomaly_at(&conic, end_s) + LEAST_ANOMALY;
     }
 }
 

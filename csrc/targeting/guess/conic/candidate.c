@@ -3,6 +3,11 @@
 /* Tuning does more for some sequences than for others, so none may crowd the rest out before it. */
 #define MOST_OF_A_SEQUENCE 16
 
+/* Empirical: about how far a trim moves a candidate. The time is just over half a day, so that
+ * entries at one longitude on successive days are unlike. */
+#define ALIKE_ANGLE 0.9
+#define ALIKE_S (13.0 * FC_HOUR)
+
 double fc_unlikeness(const fc_candidate *a, const fc_candidate *b)
 {
     if ((a->sequence != b->sequence) || (a->first_burn != b->first_burn) ||
@@ -16,7 +21,7 @@ double fc_unlikeness(const fc_candidate *a, const fc_candidate *b)
     const double timing_s =
         fc_max(fc_max(fc_abs(a->route.entry_s - b->route.entry_s), fc_abs(a->aimed_s - b->aimed_s)),
                fc_abs(a->first_s - b->first_s));
-    return fc_max(shape / 0.9, timing_s / (13.0 * FC_HOUR));
+    return fc_max(shape / ALIKE_ANGLE, timing_s / ALIKE_S);
 }
 
 /* The slot that a newcomer would take: the next free one, or the dearest that it competes with. */

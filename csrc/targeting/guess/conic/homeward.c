@@ -2,12 +2,24 @@
 
 #include "dynamics/entry_values.h"
 
+/* Turns an altitude into a radius, within 20 km at any latitude. */
 #define MEAN_EARTH_RADIUS_KM 6374.0
 
-#define NUDGE 0.05
-#define LONGEST_TIME_STEP 3.2
+/* A conic cannot fall to entry from below it, so a lower start counts as this many entry radii. */
+#define LOWEST_START 1.01
+
+/* Faster than escape at the surface: no leg covers its distance at more than this. */
+#define FASTEST_FALL_KM_S 12.0
+
+/* The Gauss-Newton search for a route, in radians of roll and of the Earth's turn. All empirical.
+ */
+#define NUDGE 0.05            /* for slopes by finite differences */
+#define LONGEST_TIME_STEP 3.2 /* half a turn reaches any longitude */
 #define LONGEST_ROLL_STEP 0.9
 #define CLOSE_ENOUGH 1e-3
+#define TIME_DAMPING 1e-5
+#define ROLL_DAMPING 1e-4
+#define ROLL_DAMPING_A_RADIAN 0.15 /* of latitude missed */
 
 static double entry_radius(const fc_entry *entry)
 {
@@ -22,10 +34,9 @@ static fc_sincos flight_path(const fc_entry *entry)
     return fc_sin_cos(0.5 * (angle.low + angle.high));
 }
 
-/* A conic cannot fall to entry from below it. */
 static double start_radius(const fc_task *task, const fc_state *origin)
 {
-    return fc_max(fc_norm(origin->position_km), 1.01 * entry_radius(&task->problem.entry));
+    return fc_max(fc_norm(origin->position_km), LOWEST_START * entry_radius(&task->problem.entry));
 }
 
 double fc_natural_entry_time(const fc_task *task, const fc_state *origin)
@@ -108,7 +119,7 @@ double fc_entry_miss(const fc_task *task, const fc_state *entry)
 
 static void keep_in_time(const fc_task *task, const fc_state *origin, fc_route *route)
 {
-    const double soonest_s = origin->time_s + (fc_norm(origin->position_km) / 12.0);
+    const double soonest_s = origin->time_s + (fc_norm(origin->position_km) / FASTEST_FALL_KM_S);
     route->entry_s = fc_max(fc_min(route->entry_s, task->latest_entry_s), soonest_s);
 }
 
@@ -136,8 +147,8 @@ static void take_step(const fc_task *task, const measure *here, const measure *l
     /* A latitude out of reach leaves the roll with no slope, and would make it swing. */
     const double latitude_miss = fc_abs(here->residual[FC_ENTRY_GEODETIC_LATITUDE] +
                                         here->residual[FC_ENTRY_GEOCENTRIC_LATITUDE]);
-    double tt = 1e-5;
-    double rr = 1e-4 + (0.15 * latitude_miss);
+    double tt = TIME_DAMPING;
+    double rr = ROLL_DAMPING + (ROLL_DAMPING_A_RADIAN * latitude_miss);
     double tr = 0.0;
     double pull_t = 0.0;
     double pull_r = 0.0;

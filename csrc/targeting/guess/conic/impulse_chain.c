@@ -1,11 +1,13 @@
 #include "targeting/guess/conic/impulse_chain.h"
 
-/* Penalties, in km/s for each unit. They only have to rank a miss behind what it would save. */
+/* Penalties, in km/s for each unit. They only have to rank a miss behind what it would save,
+ * and are empirical. */
 #define PER_MISS 1.5
 #define PER_SECOND_ASTRAY 1e-4
 #define PER_KM_TOO_LOW 1e-3
 #define PER_KM_S_TOO_LARGE 3.0
 #define PER_BURN_IN_WINDOW 0.1
+#define PER_SECOND_IN_WINDOW (0.1 * PER_SECOND_ASTRAY) /* a slope that still leads out of it */
 
 /* The mean of the squared radius round a thin ellipse, over the squared apolune radius. */
 #define MEAN_SQUARE_RADIUS 0.625
@@ -16,8 +18,20 @@
 /* More would take more patch points than a path holds. */
 #define MOST_TURNS_BETWEEN_BURNS 3.5
 
+/* Set times are met by iteration, to within what Level II mends at once. */
 #define TIMING_ROUNDS 6
 #define PUNCTUAL_S 10.0
+#define FURTHEST_TIMED_TURN 2.0 /* of eccentric anomaly, from apolune */
+
+/* Empirical bounds that keep a chain's conics from degenerating. */
+#define LEAST_COAST_ANOMALY 0.1 /* eccentric, between two impulses */
+#define LEAST_TURN_HEIGHT 1.2   /* the turn's radius over the perilune's */
+#define LEAST_NEARNESS 0.05     /* 1 + e cos(true anomaly), which is zero on the asymptote */
+
+/* Robbins's bound on the share lost by a burn that sweeps an angle a is a^2 / 24. A long burn
+ * climbs away, so its loss levels off, at about a third: that figure is empirical. */
+#define ROBBINS_DIVISOR 24.0
+#define RECIPROCAL_OF_MOST_LOSS 3.0
 
 static double lunar_mu(const fc_task *task)
 {
@@ -61,7 +75,7 @@ static bool raise_apolune(const fc_task *task, const fc_candidate *candidate, fc
     const double root_alpha = fc_sqrt(alpha);
     const double to_go = anomaly - fc_atan2(ellipse.sigma * root_alpha, 1.0 - (alpha * radius_km));
     *state = fc_conic_at_anomaly(&ellipse, to_go / root_alpha);
-    return to_go > 0.1;
+    return to_go > LEAST_COAST_ANOMALY;
 }
 
 /* What the Earth's torque does to the velocity at a high point over a time spent up there. */
@@ -85,7 +99,7 @@ static bool turn(const fc_task *task, const fc_candidate *candidate, fc_state *s
     const double mu = lunar_mu(task);
     const double radius_km = fc_norm(state->position_km);
     const double ratio = radius_km / candidate->choice[FC_PERILUNE];
-    if (!(ratio > 1.2)) {
+    if (!(ratio > LEAST_TURN_HEIGHT)) {
         return false;
     }
     const fc_vec3 up = fc_scale(1.0 / radius_km, state->position_km);
@@ -101,7 +115,7 @@ static bool turn(const fc_task *task, const fc_candidate *candidate, fc_state *s
     const double nearness = 1.0 + (e * anomaly.cos);
     const fc_planar low = {momentum * momentum / (mu * nearness), mu * e * anomaly.sin / momentum,
                            mu * nearness / momentum};
-    if (!((nearness > 0.05) && (low.radius_km < radius_km))) {
+    if (!((nearness > LEAST_NEARNESS) && (low.radius_km < radius_km))) {
         return false;
     }
     const double low_s = state->time_s + fc_time_between(mu, high, low);
@@ -167,8 +181,7 @@ static double make_finite(const fc_task *task, const fc_engine *engine, double s
     const double r2 = fc_dot(impulse->after.position_km, impulse->after.position_km);
     const double swept2 = task->table->mu_km3_s2[impulse->after.center] * duration_s * duration_s /
                           (r2 * fc_sqrt(r2));
-    /* Robbins's bound on the loss, which levels off as a long burn climbs away. */
-    const double growth = 1.0 + (1.0 * swept2 / (24.0 + (3.0 * swept2)));
+    const double growth = 1.0 + (swept2 / (ROBBINS_DIVISOR + (RECIPROCAL_OF_MOST_LOSS * swept2)));
     impulse->kick_km_s = fc_scale(growth, impulse->kick_km_s);
     impulse->duration_s = growth * duration_s;
     *mass_kg /= 1.0 + (2.0 * half * (1.0 + half));
@@ -187,7 +200,7 @@ static double timing_penalty(const fc_task *task, const fc_burn_request *request
         const double depth_s =
             fc_depth_in(limits->no_burn_windows[i], ignition_s, ignition_s + duration_s);
         penalty_km_s += (depth_s > 0.0) ? (fc_min(PER_SECOND_ASTRAY * depth_s, PER_BURN_IN_WINDOW) +
-                                           (0.1 * PER_SECOND_ASTRAY * depth_s))
+                                           (PER_SECOND_IN_WINDOW * depth_s))
                                         : 0.0;
     }
     return penalty_km_s;
@@ -254,8 +267,8 @@ static bool keep_set_times(fc_task *task, const fc_survey *survey, const fc_impu
                 const double height =
                     1.0 + (THIN_ECCENTRICITY * fc_sin_cos(choice[FC_PAST_APOLUNE]).cos);
                 choice[FC_PAST_APOLUNE] = fc_clamp(
-                    choice[FC_PAST_APOLUNE] + (2.0 * FC_PI * early_s / (period_s * height)), -2.0,
-                    2.0);
+                    choice[FC_PAST_APOLUNE] + (2.0 * FC_PI * early_s / (period_s * height)),
+                    -FURTHEST_TIMED_TURN, FURTHEST_TIMED_TURN);
             }
         }
     }

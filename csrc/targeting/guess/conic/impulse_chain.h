@@ -7,6 +7,9 @@
 #include "targeting/guess/survey.h"
 
 #define FC_MAX_IMPULSES 3
+
+/* Periods of the raised ellipse. A shorter one is too low to turn on cheaply, and a longer one
+ * reaches so high that the Earth takes it over. Empirical. */
 #define FC_SHORTEST_ELLIPSE_S (5.0 * FC_HOUR)
 #define FC_LONGEST_ELLIPSE_S (84.0 * FC_HOUR)
 

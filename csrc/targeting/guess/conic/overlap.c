@@ -1,8 +1,11 @@
 #include "targeting/guess/conic/overlap.h"
 
+/* How far from the Moon the conics overlap: about twice its sphere. Empirical, as are the rest. */
 #define OVERLAP_KM 130000.0
+
 #define USUAL_LEAD 1.6 /* semi-major axes of the hyperbola */
-#define LEAST_EXCESS_KM_S 0.3
+#define LONGEST_AXIS_KM (0.1 * OVERLAP_KM)
+#define LEAST_EXCESS_KM_S 0.3 /* a slower departure is too near a parabola to overlap */
 
 /* This close, the hyperbola alone is better than a sum of conics that do not quite agree. */
 #define LUNAR_ONLY_KM 15000.0
@@ -34,7 +37,7 @@ void fc_estimate_lead(const fc_task *task, fc_candidate *candidate)
     if (candidate->sequence != FC_AIM_HOME) {
         const double axis_km = task->table->mu_km3_s2[FC_MOON] /
                                fc_dot(candidate->wanted_km_s, candidate->wanted_km_s);
-        candidate->lead_km = fc_scale(USUAL_LEAD * fc_min(axis_km, 0.1 * OVERLAP_KM),
+        candidate->lead_km = fc_scale(USUAL_LEAD * fc_min(axis_km, LONGEST_AXIS_KM),
                                       fc_unit(candidate->wanted_km_s));
     }
 }

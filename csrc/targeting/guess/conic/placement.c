@@ -2,12 +2,19 @@
 
 #include "targeting/guess/ignition_times.h"
 
+/* Rounds that bring a candidate's conics to agree. Empirical, as are the rest. */
 #define SETTLING_ROUNDS 4
+
+/* The longest arc to place, which leaves it room to grow before Level I must split it. */
 #define ARC_TIME_SCALES 2.4
+
+/* A leg's length in time scales is summed in strides. */
 #define STRIDE_TIME_SCALES 0.4
 #define LONGEST_STRIDE_S (8.0 * FC_HOUR)
 #define MAX_STRIDES 120
-#define SPARE_LEAD_S 600.0
+
+#define SPARE_LEAD_S 600.0 /* by which an unused burn comes before the next */
+#define ROOM_FOR_BURN 1.3  /* times its duration, in which no point is placed */
 
 /* The whole of a candidate's path. */
 typedef struct {
@@ -131,7 +138,8 @@ bool fc_place_points(fc_task *task, const fc_survey *survey, const fc_candidate 
             point.control.kick_km_s = impulse->kick_km_s;
             made++;
         }
-        const fc_window busy = {ignition_s + (0.5 * duration_s), ignition_s + (1.3 * duration_s)};
+        const fc_window busy = {ignition_s + (0.5 * duration_s),
+                                ignition_s + (ROOM_FOR_BURN * duration_s)};
         const double stop_s =
             (burn < (burn_count - 1)) ? times.ignition_s[burn + 1].value : way.entry.time_s;
         fits = fc_insert_point(path, path->count, &point) &&

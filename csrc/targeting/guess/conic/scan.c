@@ -2,26 +2,44 @@
 
 #include "targeting/guess/conic/refine.h"
 
+/* The grid's sizes and bounds are empirical: a trade of work against the chance to miss a basin. */
+
+/* Departure times, which spread over at least a share of the time left. */
 #define CELLS 10
 #define LATEST_DEPARTURE_S (120.0 * FC_HOUR)
+#define LEAST_DEPARTURE_SHARE 0.3
 #define SHORTEST_USUAL_RETURN_S (50.0 * FC_HOUR)
 #define LONGEST_USUAL_RETURN_S (156.0 * FC_HOUR)
+
+/* Routes: the seeds of roll, and when aiming one has settled, or found another again. */
 #define ROLLS 4
 #define AIMING_ROUNDS 5
+#define SETTLED_ROLL 0.05
+#define SETTLED_S 1800.0
+#define SAME_ROLL 0.3
+#define SAME_ENTRY_S (4.0 * FC_HOUR)
 
+/* For each route: revolutions in which to start, shapes of a sequence, and sequences. */
 #define WAITS 3
+#define LEAST_WAIT_APART_S (12.0 * FC_HOUR)
 #define VARIANTS 8
 #define SEQUENCES 4
 #define JOBS_A_SEQUENCE (VARIANTS * WAITS)
 #define JOBS_A_BURN (JOBS_A_SEQUENCE * SEQUENCES)
+
+/* Places sampled for the first impulse. */
 #define SAMPLES_A_TURN 10.0
 #define SAMPLES_AN_ANCHOR 1.5
+#define TIMELY_S (6.0 * FC_HOUR) /* a route still serves a departure this far from its own */
+#define WORTH_TUNING 1.25        /* times the cost that would get into the pool */
+#define TUNING_REACH 0.35        /* times the samples' spacing */
 
-#define WORTH_TUNING 1.25 /* times the cost that would get into the pool */
 #define PERILUNE_MARGIN_KM 10.0
 
-/* A coast whose perigee is higher is too far from a return to start from. */
+/* A coast whose perigee is higher is too far from a return to start from, and ranks as dear. */
 #define HIGHEST_NEAR_MISS_KM 6000.0
+#define FAR_MISS_KM_S 1.0
+#define COAST_KM_S_A_MISS 0.02
 
 /* The coast is no conic's guess, so its misses cost no more than a small burn does. */
 static void offer_coast(const fc_task *task, const fc_survey *survey, fc_pool *pool)
@@ -31,16 +49,17 @@ static void offer_coast(const fc_task *task, const fc_survey *survey, fc_pool *p
         fc_abs(fc_periapsis_radius(mu, fc_planar_of(&survey->arrival)) - FC_EARTH_RADIUS_KM);
     const fc_candidate coast = {.sequence = FC_COAST_HOME,
                                 .route.entry_s = survey->arrival.time_s,
-                                .cost_km_s = (0.02 * fc_entry_miss(task, &survey->arrival)) +
-                                             ((too_high_km < HIGHEST_NEAR_MISS_KM) ? 0.0 : 1.0)};
+                                .cost_km_s =
+                                    (COAST_KM_S_A_MISS * fc_entry_miss(task, &survey->arrival)) +
+                                    ((too_high_km < HIGHEST_NEAR_MISS_KM) ? 0.0 : FAR_MISS_KM_S)};
     fc_offer(pool, &coast);
 }
 
 void fc_begin_scan(fc_scan *scan, const fc_task *task, const fc_survey *survey, fc_pool *pool)
 {
     const double left_s = task->latest_entry_s - survey->anchors[0].state.time_s;
-    const double span_s =
-        fc_clamp(left_s - SHORTEST_USUAL_RETURN_S, 0.3 * left_s, LATEST_DEPARTURE_S);
+    const double span_s = fc_clamp(left_s - SHORTEST_USUAL_RETURN_S, LEAST_DEPARTURE_SHARE * left_s,
+                                   LATEST_DEPARTURE_S);
     scan->cell_s = fc_max(span_s / ((double)CELLS - 1.0), 1.0);
     scan->cell = 0;
     scan->seed = 0;
@@ -87,11 +106,11 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     candidate->choice[FC_PERILUNE] = task->floor_radius_km + PERILUNE_MARGIN_KM;
     if (scan->seed < FC_ROUTE_SEEDS) {
         const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
-        candidate->route.entry_s = fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) -
-                                   ((double)day * 24.0 * FC_HOUR);
+        candidate->route.entry_s =
+            fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) - ((double)day * FC_DAY);
         return can_depart(scan, task, survey) &&
                ((day == 0) || ((candidate->route.entry_s - time_s) >
-                               (SHORTEST_USUAL_RETURN_S - (sited ? (12.0 * FC_HOUR) : 0.0))));
+                               (SHORTEST_USUAL_RETURN_S - (sited ? (0.5 * FC_DAY) : 0.0))));
     }
     candidate->sequence = FC_AIM_HOME;
     candidate->choice[FC_PLACE] = fc_place_at(survey, task->table, time_s);
@@ -101,7 +120,7 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     }
     candidate->route.radial_km_s = fc_planar_of(&origin).radial_km_s;
     candidate->route.entry_s = fc_min(fc_natural_entry_time(task, &origin), task->latest_entry_s) +
-                               (days_from_natural[day] * 24.0 * FC_HOUR);
+                               (days_from_natural[day] * FC_DAY);
     return candidate->route.entry_s > time_s;
 }
 
@@ -117,14 +136,14 @@ static bool aim_route(fc_scan *scan, fc_task *task, const fc_survey *survey)
         const fc_route before = aimed->route;
         (void)fc_aim_candidate(task, survey, aimed, departure_time(scan, survey));
         fc_estimate_lead(task, aimed);
-        if ((round > 0) && (fc_abs(aimed->route.roll - before.roll) < 0.05) &&
-            (fc_abs(aimed->route.entry_s - before.entry_s) < 1800.0)) {
+        if ((round > 0) && (fc_abs(aimed->route.roll - before.roll) < SETTLED_ROLL) &&
+            (fc_abs(aimed->route.entry_s - before.entry_s) < SETTLED_S)) {
             break;
         }
     }
     for (int32_t i = 0; i < scan->route_count; i++) {
-        if ((fc_abs(fc_wrap_angle(scan->routes[i].roll - aimed->route.roll)) < 0.3) &&
-            (fc_abs(scan->routes[i].entry_s - aimed->route.entry_s) < (4.0 * FC_HOUR))) {
+        if ((fc_abs(fc_wrap_angle(scan->routes[i].roll - aimed->route.roll)) < SAME_ROLL) &&
+            (fc_abs(scan->routes[i].entry_s - aimed->route.entry_s) < SAME_ENTRY_S)) {
             return false;
         }
     }
@@ -191,7 +210,7 @@ static fc_range stretch_for(const fc_scan *scan, const fc_task *task, const fc_s
         return (fc_range){true, fc_place_at(survey, task->table, from_s),
                           fc_place_at(survey, task->table, to_s)};
     }
-    const double gap_s = fc_max((to_s - from_s) / (double)WAITS, 12.0 * FC_HOUR);
+    const double gap_s = fc_max((to_s - from_s) / (double)WAITS, LEAST_WAIT_APART_S);
     const double wait_s = single ? time_s : (from_s + ((double)wait * gap_s));
     const double first = (double)(int32_t)fc_min(fc_place_at(survey, task->table, wait_s),
                                                  (double)survey->count - 1.0);
@@ -206,7 +225,7 @@ static double sample(const fc_scan *scan, fc_task *task, const fc_survey *survey
     fc_build_chain(task, survey, candidate, &chain);
     const bool timely =
         (chain.count > 0) && (fc_abs(fc_last_impulse(&chain)->time_s - candidate->aimed_s) <
-                              fc_max(scan->cell_s, 6.0 * FC_HOUR));
+                              fc_max(scan->cell_s, TIMELY_S));
     return timely ? candidate->cost_km_s : FC_HUGE;
 }
 
@@ -227,7 +246,7 @@ static void search(const fc_scan *scan, fc_task *task, const fc_survey *survey, 
                          : FC_HUGE;
         if ((last_km_s < earlier_km_s) && (last_km_s <= cost_km_s) &&
             (last_km_s < (WORTH_TUNING * fc_pool_threshold(pool, last.sequence)))) {
-            fc_tune_place(task, survey, &last, 0.35 * spacing);
+            fc_tune_place(task, survey, &last, TUNING_REACH * spacing);
             fc_offer(pool, &last);
             task->work += 2000;
         }
