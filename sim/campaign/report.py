@@ -101,6 +101,9 @@ def _cards(campaign: Campaign) -> str:
         rate_card("On target", campaign.on_target),
         rate_card("In the corridor", campaign.corridor),
     ]
+    if campaign.corridor.count < campaign.runs:
+        lost, note = campaign.lost.count, f"{campaign.unsavable.count:,} more could not be saved"
+        cards.append(card("Lost", f"{lost:,}", note, "failed" if lost else "met"))
     if (median := median_of_counts(campaign.routine_iterations)) is not None:
         cards.append(card("Warm replans", f"{median:g}", "median iterations, with no fault"))
     if campaign.checks:
@@ -143,9 +146,10 @@ def _worst_runs(campaign: Campaign) -> str:
         ]
         what = "; ".join(filter(None, [run.faults, run.reason or ", ".join(errors)]))
         command = f"<code>{_text(campaign.replay_command(run.seed))}</code>"
-        rows.append([str(run.seed), _text(run.outcome), f"{_text(what)}<br>{command}"])
+        lines = filter(None, [_text(what), _text(run.judgement), command])
+        rows.append([str(run.seed), _text(run.outcome), "<br>".join(lines)])
     header = ["seed", "outcome", "what happened, and how to replay it"]
-    note = "By outcome, then by the share of its tolerance that an entry error took."
+    note = "Lost runs first; then by outcome, and by the share of its tolerance that an error took."
     return f'<h2>Worst runs</h2><p class="note">{note}</p>{_markup(header, rows, "prose")}'
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS
 
-from ..closed_loop.flight import CRASHED, Flight
+from ..closed_loop.flight import CRASHED, Flight, judgement
 from ..closed_loop.loop import fly_mission
 from ..closed_loop.mission import Mission
 
@@ -40,10 +40,17 @@ class Run:
     # Level II iterations of each solve in flight: warm with no fault, and all others.
     routine_iterations: tuple[int, ...] = ()
     other_iterations: tuple[int, ...] = ()
+    savable: bool = True  # False only on the truth's evidence, which an earlier build did not seek
+    savable_reason: str = ""
 
     def __post_init__(self) -> None:
         for name in ("routine_iterations", "other_iterations"):
             object.__setattr__(self, name, tuple(getattr(self, name)))
+
+    @property
+    def judgement(self) -> str:
+        """Whether a failed run could have been saved, and the evidence."""
+        return judgement(self.savable, self.savable_reason)
 
     @property
     def most_iterations(self) -> int:
@@ -85,6 +92,8 @@ def run_of(flight: Flight) -> Run:
         **flown,
         flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE.key),
         site_error_deg=max((abs(errors[key]) for key in SITE_KEYS if key in errors), default=None),
+        savable=flight.savable,
+        savable_reason=flight.savable_reason,
         burns=len(flight.burns),
         routine_iterations=tuple(s.iterations for s, r in zip(solves, routine, strict=True) if r),
         other_iterations=tuple(s.iterations for s, r in zip(solves, routine, strict=True) if not r),

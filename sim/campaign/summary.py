@@ -20,7 +20,7 @@ from .statistics import Rate
 _COLUMNS = (
     *("total_dv_m_s", "tcm_dv_m_s", "propellant_left_kg", "lowest_lunar_altitude_km"),
     *("entry_time_s", "longitude_deg", "geodetic_latitude_deg"),
-    *("flight_path_angle_error_deg", "site_error_deg"),
+    *("flight_path_angle_error_deg", "site_error_deg", "savable"),
 )
 _WORST_KEPT = 10
 _UNKNOWN_REPLAY = ("flightcode", "fly", "SCENARIO", "FLAGS")
@@ -48,6 +48,16 @@ class Summary:
     def corridor(self) -> Rate:
         return Rate(self.on_target.count + self.outcomes.get(CORRIDOR_ONLY, 0), self.runs)
 
+    @property
+    def unsavable(self) -> Rate:
+        """The runs that failed, and that no guidance could have saved."""
+        return Rate(int(np.count_nonzero(self.columns["savable"] == 0)), self.runs)
+
+    @property
+    def lost(self) -> Rate:
+        """All the other runs that did not make the corridor."""
+        return Rate(self.runs - self.corridor.count - self.unsavable.count, self.runs)
+
     def replay_command(self, seed: int) -> str:
         words = self.replay_words or _UNKNOWN_REPLAY
         return shlex.join([*words, "--seed", str(seed)])
@@ -67,7 +77,8 @@ def summarize(runs: Iterable[Run], setup: Setup) -> Summary:
     def badness(run: Run) -> tuple[float, ...]:
         corridor_share = abs(run.flight_path_angle_error_deg or 0.0) / corridor_deg
         site_share = (run.site_error_deg or 0.0) / site_deg
-        return OUTCOMES.index(run.outcome), max(corridor_share, site_share)
+        lost = run.savable and run.outcome not in (ON_TARGET, CORRIDOR_ONLY)
+        return lost, OUTCOMES.index(run.outcome), max(corridor_share, site_share)
 
     for run in runs:
         first_seed = min(first_seed, run.seed)

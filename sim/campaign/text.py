@@ -27,6 +27,7 @@ _FIGURES = {
     "flight_path_angle_error_deg": ("flight path angle error, deg", 1, 4),
     "site_error_deg": ("largest other angle error, deg", 1, 4),
 }
+_WORST_KEYS = ("seed", "outcome", "reason", "faults", "savable", "savable_reason")
 _QUANTILES = {"least": 0, "p1": 1, "median": 50, "p99": 99, "most": 100}
 
 
@@ -48,6 +49,8 @@ def interval_text(rate: Rate) -> str:
 def rates_table(campaign: Summary) -> Table:
     rates = {"made the corridor": campaign.corridor, ON_TARGET: campaign.on_target}
     rates |= {name: Rate(count, campaign.runs) for name, count in campaign.outcomes.items()}
+    if campaign.corridor.count < campaign.runs:
+        rates |= {"lost": campaign.lost, "could not be saved": campaign.unsavable}
     for name, count in campaign.given_up.items():
         rates[f"gave up {concessions_text((name,))}"] = Rate(count, campaign.runs)
     rows = [
@@ -102,7 +105,8 @@ def campaign_text(campaign: Summary) -> str:
     parts = [format_table(*table) for make in tables if (table := make(campaign)).rows]
     for run in [run for run in campaign.worst if run.outcome != ON_TARGET][:3]:
         causes = "; ".join(filter(None, [run.faults, run.reason]))
-        lines = f"{run.outcome}: {causes}", f"  {campaign.replay_command(run.seed)}"
+        details = filter(None, [run.judgement, campaign.replay_command(run.seed)])
+        lines = f"{run.outcome}: {causes}", *(f"  {detail}" for detail in details)
         parts.append("\n".join(map(printable, lines)))
     return "\n\n".join(parts)
 
@@ -120,6 +124,8 @@ def campaign_document(campaign: Summary) -> dict[str, Any]:
         "outcomes": {ON_TARGET: 0, **campaign.outcomes},
         "on_target": rate(campaign.on_target),
         "corridor": rate(campaign.corridor),
+        "lost": campaign.lost.count,
+        "unsavable": campaign.unsavable.count,
         "given_up": campaign.given_up,
         "figures": {
             name: dict(zip(_QUANTILES, values, strict=True))
@@ -130,7 +136,7 @@ def campaign_document(campaign: Summary) -> dict[str, Any]:
         "passed": all(check.passed for check in checks),
         "checks": [asdict(check) | {"passed": check.passed} for check in checks],
         "worst": [
-            {key: getattr(run, key) for key in ("seed", "outcome", "reason", "faults")}
+            {key: getattr(run, key) for key in _WORST_KEYS}
             | {"replay": campaign.replay_command(run.seed)}
             for run in campaign.worst
         ],

@@ -96,9 +96,9 @@ def verdict(flight: Flight) -> str:
     return f"{flight.outcome}: {flight.reason}" if flight.reason else flight.outcome
 
 
-def judgement(savable: bool) -> str:
-    """Of a flight that did not make the corridor."""
-    return "Lost" if savable else "Could not be saved"
+def judgement(savable: bool, reason: str) -> str:
+    """Empty for a flight that was not judged."""
+    return reason and f"{'Lost' if savable else 'Could not be saved'}: {reason}"
 
 
 def _text(flight: Flight) -> str:
@@ -114,7 +114,7 @@ def _text(flight: Flight) -> str:
         parts.append(format_table(["at entry", "flown", "error"], errors))
     lines = [f"Seed {flight.seed}: {printable(verdict(flight))}"]
     if flight.savable_reason:
-        lines.append(f"{judgement(flight.savable)}: {printable(flight.savable_reason)}")
+        lines.append(printable(judgement(flight.savable, flight.savable_reason)))
     if flight.faults:
         lines.append(f"Faults: {printable('; '.join(flight.faults))}")
     if flight.given_up:

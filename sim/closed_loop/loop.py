@@ -1,7 +1,8 @@
 """The closed loop. Guidance makes every decision; this carries its orders to the world."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 
 from flightcode import Scenario, _core
 from flightcode._core.guidance import NOTES, Action, Decision, FlightComputer, HostComputer
@@ -17,6 +18,7 @@ from . import flight, path
 from .avionics import Avionics
 from .faults.kinds import RESET, Fault
 from .flight import Flight
+from .judge.verdict import judge_flight, judge_start
 from .log import Log
 from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
@@ -47,12 +49,37 @@ def fly(
 
 
 def fly_mission(mission: Mission, seed: int, computer: FlightComputer | None = None) -> Flight:
-    log = Log(mission)
     if mission.nominal_plan is None:
-        records = {"solves": tuple(log.solves), "events": tuple(log.events)}
-        return Flight(seed=seed, outcome=flight.NO_PLAN, reason=log.failure, **records)  # type: ignore[arg-type]
+        return _unflown(mission, seed)
     truth = World(mission, seed)
-    _Loop(mission, truth, computer or HostComputer(), log).run()
+    flown = _flown(mission, seed, truth, computer or HostComputer())
+    if flown.made_corridor:
+        return flown
+
+    def refly(spared: Collection[int]) -> str:
+        return _flown(mission, seed, World(mission, seed, spared), HostComputer()).outcome
+
+    savable, reason = judge_flight(mission, truth, flown.outcome, refly)
+    return replace(flown, savable=savable, savable_reason=reason)
+
+
+def _unflown(mission: Mission, seed: int) -> Flight:
+    log = Log(mission)
+    savable, reason = judge_start(mission, World(replace(mission, faults=()), seed))
+    return Flight(
+        seed=seed,
+        outcome=flight.NO_PLAN,
+        reason=log.failure,
+        solves=tuple(log.solves),
+        events=tuple(log.events),
+        savable=savable,
+        savable_reason=reason,
+    )
+
+
+def _flown(mission: Mission, seed: int, truth: World, computer: FlightComputer) -> Flight:
+    log = Log(mission)
+    _Loop(mission, truth, computer, log).run()
     return _finished(mission, seed, truth, log)
 
 

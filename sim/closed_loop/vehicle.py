@@ -42,6 +42,10 @@ class TrueVehicle:
         return self.dry_kg + self.propellant_kg
 
     @property
+    def leak_kg_s(self) -> float:
+        return sum(leak.rate_kg_s for leak in self.leaks)
+
+    @property
     def lost_engines(self) -> int:
         """A bit for each, as a report gives them."""
         return sum(1 << i for i, engine in enumerate(self.engines) if not engine.thrust_n)
@@ -69,7 +73,7 @@ class TrueVehicle:
             leak = Leak(strike.sizes["propellant_kg"] / span_s, self.time_s + span_s)
         else:
             return self.at(self.time_s, strike.sizes["propellant_kg"])
-        return replace(self, leaks=(*self.leaks, leak)).at(self.time_s)
+        return replace(self, leaks=(*self.leaks, leak)).at(self.time_s) if leak.rate_kg_s else self
 
 
 def draw_vehicle(mission: Mission, rng: np.random.Generator) -> TrueVehicle:

@@ -34,7 +34,6 @@ INTERRUPTS_A_COAST = frozenset({kinds.RESET, kinds.ENGINE_FAILURE})
 class Firing:
     """What came of a command."""
 
-    ordered_s: float
     engine: int
     ignition: State
     end_s: float  # when the vehicle was free to report again
@@ -76,7 +75,7 @@ class World:
         self._waiting = sorted((s for s in strikes if s not in whole), key=lambda s: s.time_s)
         self._kinds_since_report: set[str] = set()
         self._unacknowledged: Firing | None = None
-        self._reported_s = self._decided_s = self._restarted_s = start.time_s
+        self._decided_s = self._restarted_s = start.time_s
 
     @property
     def state(self) -> State:
@@ -98,7 +97,6 @@ class World:
     def report(self) -> Report:
         """What the vehicle knows now. It tells of a burn until a decision has been made on it."""
         vehicle, firing = self.vehicle, self._unacknowledged
-        self._reported_s = self.time_s
         self._kinds_since_report.clear()
         return Report(
             self.navigation.estimate(self.state),
@@ -159,7 +157,6 @@ class World:
                 dv_km_s = self._burn(command, name, goal)
         self.pass_burn(name)
         firing = Firing(
-            ordered_s=self._reported_s,
             engine=command.engine,
             ignition=ignition,
             end_s=self.time_s,
@@ -197,7 +194,7 @@ class World:
                 break
             # A leak is mass flow without thrust, so it acts as a lower exhaust speed.
             burn_kg_s = thrust_n / (isp_s * G0_M_S2)
-            flow_kg_s = burn_kg_s + sum(leak.rate_kg_s for leak in vehicle.leaks)
+            flow_kg_s = burn_kg_s + vehicle.leak_kg_s
             isp_s *= burn_kg_s / flow_kg_s
             exhaust_km_s = isp_s * G0_M_S2 / 1e3
             needed_kg = -vehicle.mass_kg * math.expm1((dv_km_s - goal.dv_km_s) / exhaust_km_s)

@@ -8,10 +8,12 @@ from command import flightcode
 from flying import example
 
 from flightcode import Entry, Vehicle
-from flightcode._core.guidance import HostComputer
+from flightcode._core.guidance import Action, HostComputer
 from flightcode.plan.parts import EntryValues
 from flightcode.scenario.dispersions import Dispersions
 from flightsim import Fault, fly
+from flightsim.closed_loop.loop import fly_mission
+from flightsim.closed_loop.mission import prepare_mission
 from flightsim.closed_loop.scoring import entry_errors, score_entry
 from flightsim.closed_loop.settings import GuidanceRules
 from flightsim.examples import example_path
@@ -150,6 +152,47 @@ def test_errors_wrap_and_are_nothing_inside_a_range():
     assert score_entry(errors, GuidanceRules(corridor_deg=0.04))[0] == "missed-corridor"
 
 
+def test_entry_time_and_speed_are_scored():
+    def scored(**errors):
+        return score_entry({"flight_path_angle_deg": 0.0, **errors}, GuidanceRules())
+
+    # The Earth turns by half a degree in 119.7 s.
+    assert scored(time_s=-119.0, speed_km_s=0.0049) == ("on-target", "")
+    assert scored(time_s=-121.0) == ("corridor-only", "the time is off by -121 s")
+    assert scored(speed_km_s=0.0051) == ("corridor-only", "the speed is off by +5.1 m/s")
+
+
+def test_an_order_that_comes_too_late_is_not_flown():
+    class Slow(HostComputer):
+        """Its first order to fire takes an hour to make."""
+
+        late_s = None
+
+        def report(self, report):
+            self.last = report
+            if self.late_s and report.navigation.time_s < self.late_s + 3601:
+                self.after = report
+            super().report(report)
+
+        def decision(self):
+            decision = super().decision()
+            if decision.action != Action.FIRE or self.late_s:
+                return decision
+            self.late_s = self.last.navigation.time_s
+            return with_steps(decision, 360_000)
+
+    computer = Slow()
+    flight = fly_mission(prepare_mission(APOLLO), 0, computer)
+    assert computer.after.navigation.time_s == pytest.approx(computer.late_s + 3600)
+    assert computer.after.sensed_dv_km_s == 0
+    assert any("after its ignition" in event.text for event in flight.events)
+    assert all(burn.ignition.time_s > computer.late_s + 3600 for burn in flight.burns)
+
+
+def with_steps(decision, steps):
+    return replace(decision, solves=(replace(decision.solves[0], steps=steps),))
+
+
 def test_the_command_prints_a_timeline_and_plots(tmp_path):
     plot = tmp_path / "flight.svg"
     result = flightcode("fly", example_path("engine-failure"), "--plot", plot)
@@ -190,6 +233,8 @@ def test_a_return_that_cannot_be_planned_exits_1(tmp_path):
         (["--delay-h", "3,5"], "", "not a number"),
         (["--delay-h", "700"], "", "mission table"),
         (["--bad-navigation", "5"], "", "FROM:TO"),
+        (["--fault", "leak,rate_kg_h=1,burn=TEI-7"], "", 'burn is "TEI-7"'),
+        (["--processor-mips", "0"], "", "--processor-mips: processor_mips is 0"),
         (["--seed", "-1"], "", "whole number"),
         (["--dispersion-scale", "inf"], "", "finite"),
         ([], "[guidance]\nlead_s = 30", "more than notice_s"),
