@@ -42,6 +42,7 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 # Flags added to a command that has these words. The last of a repeated flag counts.
 LESSER_FLAGS = {
     "campaign": "--runs 2 --workers 1",
+    "faults": "--kinds missed-burn --singles-only --seeds 1 --effort 1 --workers 1",
     "sweep": "--days 1 --workers 1",
     "optimize": "--starts 1",
     "rendezvous": "--starts 1",

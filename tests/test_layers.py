@@ -31,6 +31,7 @@ PYTHON_ROOMS = (
     *("flightcode", "flightcode.design"),
     *("flightsim.examples", "flightsim.cores", "flightsim.closed_loop", "flightsim.parallel"),
     *("flightsim.pil", "flightsim.sweep", "flightsim.plots", "flightsim.campaign"),
+    "flightsim.fault_search",
     *("flightsim", "flightsim.commands", "flightsim.cli", "flightsim.__main__"),
 )
 C_ROOMS = (

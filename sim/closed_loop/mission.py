@@ -86,7 +86,7 @@ def prepare_mission(
     """Check the scenario's closed-loop tables, and have guidance make the nominal plan."""
     mission = _unplanned(scenario, faults, dispersions, tcms)
     computer = computer or guidance.HostComputer()
-    _check_computer(computer, mission.faults)
+    check_computer(computer, mission.faults)
     vehicle = scenario.vehicle
     masses = (vehicle.mass_kg, vehicle.propellant_kg or 0.0) if vehicle else ()
     with core_errors(scenario.source):
@@ -97,7 +97,7 @@ def prepare_mission(
     return replace(mission, nominal_solves=decision.solves, nominal_plan=plan)
 
 
-def _check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
+def check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
     kinds = {fault.kind for fault in faults}
     if BIT_FLIP in kinds and not hasattr(computer, "flip_bit"):
         raise InputError("a bit-flip fault needs guidance on the host, whose memory is in reach")

@@ -19,6 +19,7 @@ COMMANDS = {
     "fly": "fly a return in closed loop, with dispersions and faults",
     "campaign": "fly many dispersed returns, and check requirements",
     "report": "make a stored campaign's report and CSV again",
+    "faults": "search the timeline for the moments at which a fault is fatal",
     "sweep": "plan one scenario across a range of dates",
     "verify": "fly a saved plan again, and report its misses",
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",

@@ -7,9 +7,8 @@ from typing import Any
 
 from flightcode._support.errors import InputError, notify
 
-from ..closed_loop.mission import Mission
 from .digest import source_digest
-from .job import PROCESS_DIED, Case, Job, Result
+from .job import PROCESS_DIED, Case, Job, Result, Shared
 
 _CONNECT_TIMEOUT_S = 10
 _QUEUED_PER_THREAD = 4
@@ -17,7 +16,7 @@ _LEAST_QUEUED = 64  # an adaptive cluster grows by the work that it sees waiting
 
 
 def run_on_cluster(
-    job: Job[Case, Result], cases: Iterable[Case], address: str
+    job: Job[Shared, Case, Result], cases: Iterable[Case], address: str
 ) -> Generator[Result, None, None]:
     try:
         import distributed
@@ -40,12 +39,12 @@ def run_on_cluster(
 
 
 def _run_with(
-    api: Any, client: Any, job: Job[Case, Result], cases: Iterable[Case], address: str
+    api: Any, client: Any, job: Job[Shared, Case, Result], cases: Iterable[Case], address: str
 ) -> Generator[Result, None, None]:
     if not client.nthreads():
         notify(f"waiting for the scheduler {address} to have a worker")
     # As a task, and not scattered data, it is made again if its worker is lost.
-    shared = client.submit(_unpack, pickle.dumps(job.mission), source_digest(), pure=False)
+    shared = client.submit(_unpack, pickle.dumps(job.shared), source_digest(), pure=False)
     if error := shared.exception():
         raise InputError(
             f"the scheduler {address} and its workers need this version of flightcode: {error}"
@@ -70,9 +69,8 @@ def _run_with(
         submit(1)
 
 
-def _unpack(stored: bytes, expected: bytes) -> Mission:
+def _unpack(stored: bytes, expected: bytes) -> Any:
     # Every build of the core gives the same bits, so it is enough that the versions agree.
     if source_digest() != expected:
         raise RuntimeError("a worker has another")
-    mission: Mission = pickle.loads(stored)
-    return mission
+    return pickle.loads(stored)

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterable
 from tqdm import tqdm
 
 from .cluster import run_on_cluster
-from .job import Case, Job, Result
+from .job import Case, Job, Result, Shared
 from .local import run_locally
 
 
@@ -14,7 +14,7 @@ class ProgressBar(tqdm):  # type: ignore[misc]
 
 
 def run_job(
-    job: Job[Case, Result], cases: Iterable[Case], workers: int, scheduler: str | None
+    job: Job[Shared, Case, Result], cases: Iterable[Case], workers: int, scheduler: str | None
 ) -> Generator[Result, None, None]:
     """The result of each case, as it ends."""
     if scheduler is not None:

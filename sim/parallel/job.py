@@ -4,8 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from ..closed_loop.mission import Mission
-
+Shared = TypeVar("Shared")
 Case = TypeVar("Case", bound=Hashable)
 Result = TypeVar("Result")
 
@@ -13,10 +12,10 @@ PROCESS_DIED = "its process died"
 
 
 @dataclass(frozen=True)
-class Job(Generic[Case, Result]):
-    """The mission goes to each worker once. `fly` must be a function that can be pickled."""
+class Job(Generic[Shared, Case, Result]):
+    """`shared` goes to each worker once. `fly` must be a function that can be pickled."""
 
-    mission: Mission
-    fly: Callable[[Mission, Case], Result]
+    shared: Shared
+    fly: Callable[[Shared, Case], Result]
     crashed: Callable[[Case, str], Result]  # stands in for a flight, given the reason
     if_cluster_fails: str  # what the user should do then

@@ -11,15 +11,15 @@ from concurrent.futures.process import BrokenProcessPool
 from itertools import islice
 from typing import Any
 
-from .job import PROCESS_DIED, Case, Job, Result
+from .job import PROCESS_DIED, Case, Job, Result, Shared
 
 _QUEUED_PER_WORKER = 3
 
-_job: Job[Any, Any]  # a worker's
+_job: Job[Any, Any, Any]  # a worker's
 
 
 def run_locally(
-    job: Job[Case, Result], cases: Iterable[Case], workers: int
+    job: Job[Shared, Case, Result], cases: Iterable[Case], workers: int
 ) -> Generator[Result, None, None]:
     """A case that kills its process is found by flying alone each one that was in hand."""
     waiting = iter(cases)
@@ -30,7 +30,7 @@ def run_locally(
 
 
 def _run_until_broken(
-    job: Job[Case, Result], cases: Iterator[Case], workers: int
+    job: Job[Shared, Case, Result], cases: Iterator[Case], workers: int
 ) -> Generator[Result, None, list[Case]]:
     """Returns the cases that were in hand if a worker died."""
     # Forking spares a user's script the need for a __main__ guard.
@@ -55,7 +55,7 @@ def _run_until_broken(
         pool.shutdown(cancel_futures=True)
 
 
-def _start_worker(job: Job[Any, Any]) -> None:
+def _start_worker(job: Job[Any, Any, Any]) -> None:
     global _job
     _job = job
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers it
@@ -70,4 +70,4 @@ def _exit_with_parent() -> None:
 
 
 def _fly(case: Any) -> Any:
-    return _job.fly(_job.mission, case)
+    return _job.fly(_job.shared, case)
