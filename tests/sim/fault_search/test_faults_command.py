@@ -103,6 +103,13 @@ def test_a_fatal_window_fails_the_search_and_replays(tmp_path):
     assert window["replay"] in flightcode(*words).out
 
 
+def test_losing_the_only_engine_before_departure_is_not_fatal():
+    words = "--kinds", "engine-failure", "--seeds", 1, "--json"
+    found = flightcode("faults", APOLLO, *words).json
+    assert found["unsavable_windows"][0]["from_h"] == 0
+    assert all(window["from_h"] > 0.5 for window in found["fatal_windows"])
+
+
 def test_an_error_in_a_flight_is_fatal(monkeypatch):
     monkeypatch.setattr(trials, "fly_mission", lambda *_: 1 / 0)
     trial = trials.fly_trial(april()[0], Case(0))
