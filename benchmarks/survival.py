@@ -73,14 +73,6 @@ class Trial:
     run: Run
     replay: str
 
-    @property
-    def made_corridor(self) -> bool:
-        return self.run.outcome in (ON_TARGET, CORRIDOR_ONLY)
-
-    @property
-    def lost(self) -> bool:
-        return self.run.savable and not self.made_corridor
-
     def __str__(self) -> str:
         lines = self.run.faults or "no fault", self.run.reason, self.run.judgement, self.replay
         return "\n  ".join([f"{self.run.outcome}, {self.vehicle} vehicle", *filter(None, lines)])
@@ -122,7 +114,7 @@ def fly_return(number: int, args: argparse.Namespace) -> tuple[int, list[Trial]]
         run = fly_run(_with_faults(flown.mission, faults), seed)
         words = "flightcode", "fly", str(path), "--seed", str(seed), *fault_words(faults)
         trials.append(Trial(flown.vehicle, tuple(f.kind for f in faults), run, shlex.join(words)))
-    if not all(trial.made_corridor for trial in trials):
+    if not all(trial.run.made_corridor for trial in trials):
         write_whole(path, flown.text)
     return flown.seed % _DRAWS_A_RETURN, trials
 
@@ -147,14 +139,18 @@ def rates_table(trials: Sequence[Trial]) -> str:
 
 def _counts(trials: Sequence[Trial]) -> list[str]:
     outcomes = Counter(trial.run.outcome for trial in trials)
-    lost = [trial.run.outcome for trial in trials if trial.lost]
+    lost = [trial.run.outcome for trial in trials if trial.run.lost]
     counts = len(trials), outcomes[ON_TARGET], outcomes[CORRIDOR_ONLY]
-    failures = sum(not trial.run.savable for trial in trials), len(lost), lost.count(LUNAR_IMPACT)
+    failures = (
+        sum(trial.run.savable is False for trial in trials),
+        len(lost),
+        lost.count(LUNAR_IMPACT),
+    )
     return [*(f"{n:,}" for n in (*counts, *failures)), f"{_corridor_percent(trials):.2f}%"]
 
 
 def _corridor_percent(trials: Iterable[Trial]) -> float:
-    savable = [trial.made_corridor for trial in trials if trial.run.savable]
+    savable = [trial.run.made_corridor for trial in trials if trial.run.savable is not False]
     return 100 * sum(savable) / len(savable) if savable else 100.0
 
 
@@ -190,18 +186,18 @@ def main() -> int:
         trials += more
         passed_over += skipped
         # Printed as they come, so that a run that is stopped has still told something.
-        for trial in (trial for trial in more if trial.lost):
+        for trial in (trial for trial in more if trial.run.lost):
             print(f"{trial}\n", flush=True)
         if done % 25 == 0:
             print(f"{done} of {args.returns} returns", file=sys.stderr, flush=True)
-    failures = sorted((t for t in trials if not t.made_corridor), key=lambda t: not t.lost)
+    failures = sorted((t for t in trials if not t.run.made_corridor), key=lambda t: not t.run.lost)
     write_whole(args.out / "failures.txt", "".join(f"{trial}\n\n" for trial in failures))
     print(rates_table(trials))
     print(
         f"\nSeed {args.seed}: {args.returns:,} returns in {time.monotonic() - started_s:,.0f} s. "
         f"{passed_over:,} other draws had no plan that leaves {LEAST_RESERVE:.0%} of the load."
     )
-    on_the_moon = any(trial.lost and trial.run.outcome == LUNAR_IMPACT for trial in trials)
+    on_the_moon = any(trial.run.lost and trial.run.outcome == LUNAR_IMPACT for trial in trials)
     percent = _corridor_percent(trial for trial in trials if trial.kinds)
     return int(on_the_moon or percent < LEAST_CORRIDOR_PERCENT)
 

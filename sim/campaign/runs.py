@@ -5,7 +5,7 @@ from typing import Any
 
 from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS
 
-from ..closed_loop.flight import CRASHED, Flight, judgement
+from ..closed_loop.flight import CORRIDOR_ONLY, CRASHED, ON_TARGET, Flight, judgement
 from ..closed_loop.loop import fly_mission
 from ..closed_loop.mission import Mission
 
@@ -40,7 +40,7 @@ class Run:
     # Level II iterations of each solve in flight: warm with no fault, and all others.
     routine_iterations: tuple[int, ...] = ()
     other_iterations: tuple[int, ...] = ()
-    savable: bool = True  # False only on the truth's evidence, which an earlier build did not seek
+    savable: bool | None = None  # None where it was not judged: it crashed, or is of format 1
     savable_reason: str = ""
 
     def __post_init__(self) -> None:
@@ -48,9 +48,18 @@ class Run:
             object.__setattr__(self, name, tuple(getattr(self, name)))
 
     @property
+    def made_corridor(self) -> bool:
+        return self.outcome in (ON_TARGET, CORRIDOR_ONLY)
+
+    @property
+    def lost(self) -> bool:
+        """It failed, and nothing shows that it could not have been saved."""
+        return not self.made_corridor and self.savable is not False
+
+    @property
     def judgement(self) -> str:
         """Whether a failed run could have been saved, and the evidence."""
-        return judgement(self.savable, self.savable_reason)
+        return judgement(self.lost, self.savable_reason)
 
     @property
     def most_iterations(self) -> int:

@@ -77,8 +77,7 @@ def summarize(runs: Iterable[Run], setup: Setup) -> Summary:
     def badness(run: Run) -> tuple[float, ...]:
         corridor_share = abs(run.flight_path_angle_error_deg or 0.0) / corridor_deg
         site_share = (run.site_error_deg or 0.0) / site_deg
-        lost = run.savable and run.outcome not in (ON_TARGET, CORRIDOR_ONLY)
-        return lost, OUTCOMES.index(run.outcome), max(corridor_share, site_share)
+        return run.lost, OUTCOMES.index(run.outcome), max(corridor_share, site_share)
 
     for run in runs:
         first_seed = min(first_seed, run.seed)

@@ -1,5 +1,6 @@
 """The true vehicle: its masses, its engines and its leaks."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -44,6 +45,17 @@ class TrueVehicle:
     @property
     def leak_kg_s(self) -> float:
         return sum(leak.rate_kg_s for leak in self.leaks)
+
+    @property
+    def empty_s(self) -> float:
+        """When the leaks alone will have emptied the tank, if ever."""
+        vehicle = self
+        while vehicle.leaks:
+            change_s = min(leak.end_s for leak in vehicle.leaks)
+            if (time_s := vehicle.time_s + vehicle.propellant_kg / vehicle.leak_kg_s) <= change_s:
+                return time_s
+            vehicle = vehicle.at(change_s)
+        return math.inf
 
     @property
     def lost_engines(self) -> int:

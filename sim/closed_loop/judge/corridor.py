@@ -12,8 +12,9 @@ from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
 
 from ..mission import Mission
 from ..path import ENTERED, LUNAR_IMPACT, TruePath
+from ..world import World
 from .moon import why_it_cannot_burn, why_it_must_meet_the_moon
-from .situation import Situation
+from .situation import Situation, situation_at
 from .trial_burns import trial_burns
 
 # No orbit with less two-body energy can leave the Moon. The Jacobi integral opens the pass at L1
@@ -59,6 +60,25 @@ def why_it_must_miss_the_corridor(situation: Situation) -> str | None:
     return None if situation.impulsive else _why_no_plan_is_affordable(situation)
 
 
+def why_it_must_drift_out(situation: Situation, truth: World) -> str | None:
+    """Where a leak empties the tank whatever is done, the best that can be done is to aim at the
+    corridor's middle until then. It fails if the forces that nobody could foresee do the rest."""
+    mission, empty_s = situation.mission, situation.vehicle.empty_s
+    if truth.ending != ENTERED or empty_s >= truth.time_s:
+        return None
+    foreseen = situation_at(mission, truth, empty_s).coast
+    if foreseen.ending != ENTERED:
+        return None
+    drift_rad = _entry_angle_rad(mission, truth.path) - _entry_angle_rad(mission, foreseen)
+    low, high = _corridor_rad(mission)
+    if abs(drift_rad) <= (high - low) / 2:
+        return None
+    return (
+        f"the tank was bound to be empty by {empty_s / HOUR_S:.2f} h, and unforeseen forces then "
+        f"moved the flight path angle by {math.degrees(drift_rad):+.3f}°"
+    )
+
+
 def least_escape_dv_km_s(state: State) -> float:
     """A bound: thrust adds energy at the rate v a, and v is greatest at the surface."""
     mu = MU_KM3_S2["moon"]
@@ -74,11 +94,14 @@ def _side_of_corridor(mission: Mission, path: TruePath) -> int | None:
     """Of a path flown to its end. One that passes the Earth by is too shallow."""
     if path.ending != ENTERED:
         return None if path.ending == LUNAR_IMPACT else _SHALLOW
+    (low, high), angle = _corridor_rad(mission), _entry_angle_rad(mission, path)
+    return _STEEP if angle < low else _SHALLOW if angle > high else _INSIDE
+
+
+def _entry_angle_rad(mission: Mission, path: TruePath) -> float:
     relative = mission.core.problem.entry.earth_relative
     values = _core.measure_entry(mission.truth_table, path.state, relative).value
-    low, high = _corridor_rad(mission)
-    angle = values[EntryQuantity.FLIGHT_PATH_ANGLE]
-    return _STEEP if angle < low else _SHALLOW if angle > high else _INSIDE
+    return float(values[EntryQuantity.FLIGHT_PATH_ANGLE])
 
 
 def _corridor_rad(mission: Mission) -> _core.Range:
@@ -160,8 +183,7 @@ def _burn_lists(situation: Situation, latest_s: float) -> Iterator[tuple[_core.B
         yield tuple(map(_core.BurnRequest, range(count)))
     vehicle = situation.vehicle.at(situation.ready_s)
     if vehicle.leaks:
-        empty_s = vehicle.time_s + vehicle.propellant_kg / vehicle.leak_kg_s
-        until_s = min(max(leak.end_s for leak in vehicle.leaks), empty_s, latest_s)
+        until_s = min(max(leak.end_s for leak in vehicle.leaks), vehicle.empty_s, latest_s)
         for time_s in np.linspace(vehicle.time_s + 1, until_s, _IGNITIONS_IN_A_LEAK).tolist():
             first = _core.BurnRequest(0, time_s=time_s)
             yield from ((first,), (first, _core.BurnRequest(1)))

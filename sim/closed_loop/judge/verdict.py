@@ -10,7 +10,7 @@ from ..faults.draws import Strike
 from ..flight import CORRIDOR_ONLY, LUNAR_IMPACT, ON_TARGET
 from ..mission import Mission
 from ..world import Struck, World
-from .corridor import why_it_must_miss_the_corridor
+from .corridor import why_it_must_drift_out, why_it_must_miss_the_corridor
 from .moon import why_it_cannot_burn, why_it_must_meet_the_moon
 from .situation import Situation, situation_at
 
@@ -60,6 +60,7 @@ def judge_flight(mission: Mission, truth: World, outcome: str, refly: Refly) -> 
             reason = _why_it_cannot_stay_off(situation)
         else:
             reason = why_it_must_miss_the_corridor(situation)
+            reason = reason or why_it_must_drift_out(situation, truth)
         if not reason:
             was_falling = was_falling or situation.coast.ending == LUNAR_IMPACT
             continue

@@ -10,7 +10,7 @@ from flying import example
 
 from flightcode import State, Vehicle
 from flightcode._core.guidance import Action, HostComputer
-from flightsim import Fault, fly, run_campaign
+from flightsim import Dispersions, Fault, fly, run_campaign
 from flightsim.closed_loop.judge.corridor import least_escape_dv_km_s, why_it_must_miss_the_corridor
 from flightsim.closed_loop.judge.moon import why_it_must_meet_the_moon
 from flightsim.closed_loop.judge.situation import Situation, situation_at
@@ -184,6 +184,15 @@ def test_a_push_is_knowable_only_when_navigation_returns(outage_h, savable):
     ]
     flight = fly(APRIL, faults=faults, computer=Asleep(99))
     assert not flight.made_corridor and flight.savable == savable
+
+
+@pytest.mark.parametrize(("rate_kg_h", "savable"), [(1000, False), (25, True)])
+def test_a_drift_after_the_tank_is_empty_could_not_be_helped(rate_kg_h, savable):
+    # About 2,200 kg are left, so the slow leak leaves some until entry.
+    faults = [Fault("leak", time_h=70, rate_kg_h=rate_kg_h)]
+    windy = Dispersions(acceleration_m_s2=5e-6)
+    flight = fly(APRIL, faults=faults, dispersions=windy, computer=Asleep(69))
+    assert flight.outcome == "missed-corridor" and flight.savable == savable
 
 
 def test_a_mission_with_no_plan_is_judged_from_its_start():
