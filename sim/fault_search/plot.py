@@ -1,6 +1,7 @@
 """Outcome against fault time."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -17,7 +18,7 @@ from .scans import Scan
 from .search import Findings
 from .text import verdict_text
 from .timeline import key_moments
-from .trials import UNSAVABLE, Trial
+from .trials import SURVIVED, UNSAVABLE, Trial
 
 _OTHERWISE_LOST, _BEYOND_SAVING = "otherwise lost", "beyond saving"
 # Colour, marker and size, in the order of drawing.
@@ -37,7 +38,8 @@ Point = tuple[float, float | None, Trial]  # a time, a height, and the flight th
 
 
 def plot_findings(findings: Findings, path: PathLike) -> None:
-    strips = {"One fault": _by_hazard(findings.singles)}
+    singles = [_shown(scan, findings.seeds[0]) for scan in findings.singles]
+    strips = {"One fault": _by_hazard(singles)}
     if findings.pairs:
         strips["Pairs, by the second fault"] = _by_hazard(findings.pairs)
     heights_in = [_ROW_IN * (len(rows) + 1) for rows in strips.values()] + [_MARGIN_PANEL_IN] * 2
@@ -50,7 +52,7 @@ def plot_findings(findings: Findings, path: PathLike) -> None:
         for axes, (label, rows) in zip(panels, strips.items(), strict=False):
             _draw_strip(axes, rows, stretch)
             axes.set_title(label, loc="left", pad=16 if axes is panels[0] else None)
-        _draw_margins(panels[-2], panels[-1], findings, stretch)
+        _draw_margins(panels[-2], panels[-1], singles, findings.mission.rules.corridor_deg, stretch)
         _mark_timeline(panels, findings.reference, knots_h, stretch)
         handles = {
             label: handle
@@ -59,6 +61,14 @@ def plot_findings(findings: Findings, path: PathLike) -> None:
         }
         labels = [label for label in _LOOKS if label in handles]
         figure.legend([handles[k] for k in labels], labels, loc="outside lower center", ncols=6)
+
+
+def _shown(scan: Scan, first_seed: int) -> Scan:
+    """Another seed's burns are not where the first's are drawn, so only its losses are shown."""
+    if scan.base.case.seed == first_seed:
+        return scan
+    lost = {time_h: trial for time_h, trial in scan.trials.items() if trial.verdict != SURVIVED}
+    return replace(scan, trials=lost)
 
 
 def _by_hazard(scans: Sequence[Scan]) -> dict[str, list[Scan]]:
@@ -103,15 +113,16 @@ def _draw_strip(axes: Axes, rows: Mapping[str, Sequence[Scan]], stretch: Stretch
     axes.set_ylim(len(rows) - 0.4, -0.6)
 
 
-def _draw_margins(moon: Axes, corridor: Axes, findings: Findings, stretch: Stretch) -> None:
-    flown = [item for scan in findings.singles for item in sorted(scan.trials.items())]
+def _draw_margins(
+    moon: Axes, corridor: Axes, scans: Sequence[Scan], edge_deg: float, stretch: Stretch
+) -> None:
+    flown = [item for scan in scans for item in sorted(scan.trials.items())]
     _scatter(moon, [(t, trial.lowest_lunar_altitude_km, trial) for t, trial in flown], stretch)
     moon.set_title("One fault: how close each flight came", loc="left")
     moon.set_ylabel("lowest over\nthe Moon, km")
     moon.axhline(0, color=GREY, linewidth=1)
     errors = [(t, trial.flight_path_angle_error_deg, trial) for t, trial in flown]
     _scatter(corridor, errors, stretch)
-    edge_deg = findings.mission.rules.corridor_deg
     corridor.axhspan(-edge_deg, edge_deg, color=SKY, alpha=0.12, linewidth=0)
     corridor.set_yscale("symlog", linthresh=edge_deg)
     corridor.yaxis.set_major_locator(SymmetricalLogLocator(None, (1, 3), edge_deg, 10))

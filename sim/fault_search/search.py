@@ -15,7 +15,7 @@ from ..parallel.job import Job
 from . import timeline
 from .hazards import Hazard, hazards_of
 from .scans import Moment, Scan, Window
-from .trials import SURVIVED, Bench, Case, Trial, crashed, fly_trial, trial_of
+from .trials import FATAL, SURVIVED, Bench, Case, Trial, crashed, fly_trial, trial_of
 
 DEFAULT_SEEDS = 12  # a loss that one seed in four shows is then found 97 times in 100
 
@@ -138,9 +138,8 @@ class Explorer:
                 scans += [Scan(hazard, base) for hazard in hazards]
             else:
                 notify(f"seed {base.case.seed} is left out: with no fault added, {base.reason}")
-        self._fly(
-            (s, time_h) for s in scans for time_h in timeline.moments_at_burns(s.hazard, s.base)
-        )
+        probes = [(s, t) for s in scans for t in timeline.moments_at_burns(s.hazard, s.base)]
+        self._fly(_not_known_fatal(probes, singles))
         self._close_in(scans, dips_a_round=0)
         return tuple(scans)
 
@@ -160,7 +159,7 @@ class Explorer:
                     times_h = timeline.moments_after(hazard, first_h, scan.base, count)
                     probes += [(scan, time_h) for time_h in times_h]
                     scans.append(scan)
-        self._fly(probes)
+        self._fly(_not_known_fatal(probes, singles))
         self._close_in(scans)
         return tuple(scans)
 
@@ -194,6 +193,15 @@ class Explorer:
         for trial in self.fly_all(list(wanted)) if wanted else ():
             scan, time_h = wanted[trial.case]
             scan.trials[time_h] = trial
+
+
+def _not_known_fatal(probes: Iterable[Probe], singles: Sequence[Scan]) -> Iterator[Probe]:
+    """A fault that is fatal alone would only show the same window again, in every scan."""
+    known = [w for scan in singles for w in scan.windows() if w.worst.verdict == FATAL]
+    for scan, time_h in probes:
+        spans = (w.times_h for w in known if w.scan.hazard == scan.hazard)
+        if not any(span[0] <= time_h <= span[-1] for span in spans):
+            yield scan, time_h
 
 
 def _one_of_each(singles: Sequence[Scan]) -> dict[str, Scan]:

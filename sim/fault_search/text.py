@@ -75,7 +75,10 @@ def _closest(trials: Iterable[Trial]) -> dict[str, float | None]:
 def _window_lines(window: Window, replay: Replay) -> list[str]:
     scan, (start_h, end_h) = window.scan, (window.times_h[0], window.times_h[-1])
     when = f"at {start_h:.4f} h" if start_h == end_h else f"from {start_h:.4f} to {end_h:.4f} h"
-    what = f"{scan.hazard.name} {when} ({_landmark(window.worst_h, scan.base)})"
+    is_open = window.tried_after_h is None or (window.tried_before_h is None and start_h > 0)
+    if is_open and not scan.hazard.takes_a_whole_burn:
+        when += " at least"
+    what = f"{scan.hazard.name} {when} (worst: {_landmark(window.worst_h, scan.base)})"
     if scan.first:
         what = f"{scan.first.hazard.name} at {scan.first.time_h:.4f} h, and {what}"
     worst = window.worst

@@ -80,6 +80,12 @@ def test_a_window_that_only_another_seed_shows_is_found():
     assert window.worst.case.seed == 3
 
 
+def test_a_window_that_the_first_seed_shows_is_not_listed_for_each():
+    explorer = explorer_of(lambda _, at: 0 if 39.9 < at.get("reset", 0) < 40.1 else 100)
+    singles = explorer.scan_alone([RESET], REFERENCE, [])
+    assert len(windows_of(singles + explorer.scan_under_seeds(singles, range(1, 5)))) == 1
+
+
 def test_a_pair_is_found_that_neither_fault_shows_alone():
     def altitude_km(_, at):
         return 0 if at.get("missed-burn", 0) > 39 and 40 < at.get("reset", 0) < 40.2 else 100
