@@ -47,6 +47,8 @@ class Log:
         self.events.append(Event(time_s, kind, text))
 
     def add_decision(self, time_s: float, decision: Decision) -> None:
+        if not (decision.notes or decision.solves or decision.action == Action.GIVE_UP):
+            return  # most reports are uneventful
         seen = [text for name, text in _BEFORE_SOLVES.items() if decision.notes & NOTES[name]]
         if seen:
             self.add(time_s, "guidance", "; ".join(seen))

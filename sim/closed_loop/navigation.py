@@ -47,11 +47,11 @@ class Navigation:
         factor, time_s = self._fixed_factor, truth.time_s
         if factor is None:
             factor = self._dispersions.navigation_factor(truth)
-        error = factor @ self._rng.standard_normal(6)
+        error = factor.dot(self._rng.standard_normal(6))
         for bias in self._biases:
             if time_s <= bias.end_s:
                 error += bias.at(time_s)
-        if any(time_s <= end_s for _, end_s in self.outages_s):
+        if self.outages_s and any(time_s <= end_s for _, end_s in self.outages_s):
             error = self._unusable_error()
         return moved(truth, error)
 
