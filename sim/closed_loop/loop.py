@@ -59,7 +59,7 @@ def fly_mission(mission: Mission, seed: int, computer: FlightComputer | None = N
     def refly(spared: Collection[int]) -> str:
         return _flown(mission, seed, World(mission, seed, spared), HostComputer()).outcome
 
-    savable, reason = judge_flight(mission, truth, flown.outcome, refly)
+    savable, reason = judge_flight(mission, truth, refly)
     return replace(flown, savable=savable, savable_reason=reason)
 
 

@@ -17,7 +17,7 @@ from flightcode._support.text import printable
 from flightcode.replay.trajectory import Leg, legs_of
 from flightcode.solving.core_plan import burns_from_core
 
-from ..closed_loop.flight import Flight, verdict
+from ..closed_loop.flight import Flight, judgement, verdict
 from ..closed_loop.mission import Mission
 from .plan import best_plane, label_points, leg_times, lunar_reach_km
 from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
@@ -27,7 +27,8 @@ _UNIT_KM = 1000.0
 
 def plot_flight(mission: Mission, flight: Flight, path: PathLike) -> None:
     """Draw a flight. Where there was no nominal plan, only the title says why."""
-    lines = mission.scenario.name, "; ".join([*flight.faults, verdict(flight)])
+    judged = judgement(flight.savable, flight.savable_reason)
+    lines = mission.scenario.name, "; ".join(flight.faults), verdict(flight), judged
     title = "\n".join(textwrap.fill(printable(line)[:300], 110) for line in lines if line)
     with saved_figure(path, (12, 9), title) as figure:
         if mission.nominal_plan is None:
@@ -82,7 +83,8 @@ def _draw_about(
     shown = [(burn, place @ view) for burn, place in burns if np.linalg.norm(place) <= reach_km]
     for i, (_, point) in enumerate(shown):
         axes.plot(*point, "^", color=RED, markersize=6, label=None if i else "burn")
-    label_points(axes, [(burn.name, point) for burn, point in shown])
+    # A burn that is flown in parts is named once, at its first.
+    label_points(axes, list({burn.name: point for burn, point in reversed(shown)}.items())[::-1])
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.15)
     axes.set_title(f"About the {center.title()}, in the plane nearest the paths")
@@ -119,6 +121,9 @@ def _draw_solves(axes: Axes, flight: Flight) -> None:
             hours, counts = [s.time_s / HOUR_S for s in solves], [s.iterations for s in solves]
             axes.vlines(hours, 0, counts, color=colour, linewidth=1)
             axes.plot(hours, counts, "o", color=colour, markersize=5, label=label, clip_on=False)
+    faults_h = [event.time_s / HOUR_S for event in flight.events if event.kind == "fault"]
+    for i, time_h in enumerate(faults_h):
+        axes.axvline(time_h, color=GREY, linestyle="--", zorder=0, label=None if i else "fault")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     axes.set(title="Solves in flight", xlabel="h after the epoch", ylabel="Level II iterations")
     axes.set_ylim(bottom=0)

@@ -1,5 +1,6 @@
 """Which fault, if any, put a flight beyond saving."""
 
+import math
 from collections.abc import Callable, Collection, Iterator
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from ..faults import kinds
 from ..faults.draws import Strike
 from ..flight import CORRIDOR_ONLY, LUNAR_IMPACT, ON_TARGET
 from ..mission import Mission
+from ..path import RAN_DRY
 from ..world import Struck, World
 from .corridor import why_it_must_drift_out, why_it_must_miss_the_corridor
 from .moon import why_it_cannot_burn, why_it_must_meet_the_moon
@@ -45,15 +47,15 @@ def judge_start(mission: Mission, truth: World) -> Verdict:
     return Verdict(True, "nothing shows the corridor to be out of reach from the start")
 
 
-def judge_flight(mission: Mission, truth: World, outcome: str, refly: Refly) -> Verdict:
+def judge_flight(mission: Mission, truth: World, refly: Refly) -> Verdict:
     """For a flight that missed the corridor. It is unsavable where some fault left no way out, and
     the flight would have come through without that fault and those after it."""
     points = sorted(_turning_points(mission, truth), key=lambda point: point.time_s)
-    was_falling = False
+    was_falling, impact_s = False, _impact_s(mission, truth)
     for i, point in enumerate(points):
         over = point.time_s >= truth.time_s
         situation = situation_at(mission, truth, min(point.time_s, truth.time_s))
-        owed = outcome == LUNAR_IMPACT and truth.time_s - point.time_s <= _OWED_OFF_THE_MOON_S
+        owed = impact_s - point.time_s <= _OWED_OFF_THE_MOON_S
         if over:
             reason: str | None = "the flight was over before guidance could act"
         elif owed:
@@ -67,7 +69,7 @@ def judge_flight(mission: Mission, truth: World, outcome: str, refly: Refly) -> 
         if point.struck is None:
             return Verdict(False, f"after the delay, {reason}")
         fault = point.struck.strike
-        if outcome == LUNAR_IMPACT and not was_falling and _floor_would_do(truth, situation, fault):
+        if impact_s < math.inf and not was_falling and _floor_would_do(truth, situation, fault):
             return Verdict(True, f"its plan let one lost burn meet the Moon ({fault.text})")
         without = refly(_places_from(truth, point.struck, points[i:]))
         if without == LUNAR_IMPACT or not (owed or without in (ON_TARGET, CORRIDOR_ONLY)):
@@ -75,8 +77,15 @@ def judge_flight(mission: Mission, truth: World, outcome: str, refly: Refly) -> 
         return Verdict(False, f"at {situation.state.time_s / HOUR_S:.2f} h, {reason}")
     if not points:
         return Verdict(True, "no fault changed the vehicle or its path")
-    aim = "a path clear of the Moon" if outcome == LUNAR_IMPACT else "the corridor"
+    aim = "a path clear of the Moon" if impact_s < math.inf else "the corridor"
     return Verdict(True, f"nothing shows that a fault put {aim} out of reach")
+
+
+def _impact_s(mission: Mission, truth: World) -> float:
+    """When the vehicle meets the Moon, if ever. A flight that ran dry ended before that showed."""
+    ran_dry = truth.ending == RAN_DRY
+    path = situation_at(mission, truth, truth.time_s).coast if ran_dry else truth.path
+    return path.state.time_s if path.ending == LUNAR_IMPACT else math.inf
 
 
 def _why_it_cannot_stay_off(situation: Situation) -> str | None:

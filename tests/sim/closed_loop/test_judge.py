@@ -9,7 +9,7 @@ from command import flightcode
 from flying import example
 
 from flightcode import State, Vehicle
-from flightcode._core.guidance import Action, HostComputer
+from flightcode._core.guidance import Action, Command, HostComputer
 from flightsim import Dispersions, Fault, fly, run_campaign
 from flightsim.closed_loop.judge.corridor import least_escape_dv_km_s, why_it_must_miss_the_corridor
 from flightsim.closed_loop.judge.moon import why_it_must_meet_the_moon
@@ -154,7 +154,18 @@ def test_a_crew_that_cannot_get_home_is_still_lost_if_it_could_have_stayed_off_t
     assert truth.ending == "lunar-impact"
     planned = prepare_mission(APRIL)
     assert why_it_must_miss_the_corridor(situation_at(planned, truth, 400))
-    assert judge_flight(planned, truth, "lunar-impact", lambda spared: "on-target").savable
+    assert judge_flight(planned, truth, lambda spared: "on-target").savable
+
+
+@pytest.mark.parametrize(("sign", "savable"), [(1, False), (-1, True)])
+def test_a_burn_that_runs_dry_is_judged_by_where_it_leads(sign, savable):
+    planned = prepare_mission(APRIL, faults=[Fault("leak", time_h=0, propellant_kg=7700)])
+    truth = World(planned, 0)
+    truth.coast(100)
+    aim = tuple(sign * speed for speed in truth.state.velocity_km_s)
+    truth.fire(Command(0, 0, 101.0, 0.5, aim, (0, 0, 0), 1.0, 300.0, 400.0), "TEI-1")
+    assert truth.ending == "ran-dry"
+    assert judge_flight(planned, truth, lambda spared: "on-target").savable == savable
 
 
 def test_with_no_engine_left_it_could_not_be_saved():
