@@ -55,7 +55,7 @@ def judge_flight(mission: Mission, truth: World, refly: Refly) -> Verdict:
     for i, point in enumerate(points):
         over = point.time_s >= truth.time_s
         situation = situation_at(mission, truth, min(point.time_s, truth.time_s))
-        owed = impact_s - point.time_s <= _OWED_OFF_THE_MOON_S
+        owed = _is_owed_a_safe_orbit(situation, impact_s)
         if over:
             reason: str | None = "the flight was over before guidance could act"
         elif owed:
@@ -77,8 +77,9 @@ def judge_flight(mission: Mission, truth: World, refly: Refly) -> Verdict:
         return Verdict(False, f"at {situation.state.time_s / HOUR_S:.2f} h, {reason}")
     if not points:
         return Verdict(True, "no fault changed the vehicle or its path")
-    aim = "a path clear of the Moon" if impact_s < math.inf else "the corridor"
-    return Verdict(True, f"nothing shows that a fault put {aim} out of reach")
+    if impact_s < math.inf:
+        return Verdict(True, "its path led to the Moon, and nothing shows that it had to")
+    return Verdict(True, "nothing shows that a fault put the corridor out of reach")
 
 
 def _impact_s(mission: Mission, truth: World) -> float:
@@ -86,6 +87,14 @@ def _impact_s(mission: Mission, truth: World) -> float:
     ran_dry = truth.ending == RAN_DRY
     path = situation_at(mission, truth, truth.time_s).coast if ran_dry else truth.path
     return path.state.time_s if path.ending == LUNAR_IMPACT else math.inf
+
+
+def _is_owed_a_safe_orbit(situation: Situation, impact_s: float) -> bool:
+    """Whether an impact counts even for a crew that could not get home: it came soon, or doing
+    nothing would have avoided it."""
+    if impact_s - situation.state.time_s <= _OWED_OFF_THE_MOON_S:
+        return True
+    return impact_s < math.inf and situation.coast.ending != LUNAR_IMPACT
 
 
 def _why_it_cannot_stay_off(situation: Situation) -> str | None:
