@@ -49,13 +49,27 @@ add_library(flightcode STATIC
   targeting/solve/solve.c
   records/records.c
   records/wire.c
+  guidance/concessions.c
+  guidance/correction.c
+  guidance/course.c
   guidance/decision.c
+  guidance/estimate.c
+  guidance/floors.c
   guidance/guidance.c
   guidance/ladder.c
   guidance/navigation.c
+  guidance/orders.c
+  guidance/prediction.c
+  guidance/reclaim.c
   guidance/request.c
+  guidance/review.c
+  guidance/safety.c
+  guidance/saved_state.c
   guidance/schedule.c
+  guidance/silence.c
+  guidance/validation.c
   guidance/vehicle.c
+  guidance/watch.c
   link/framing.c
   link/link.c
   link/link_records.c

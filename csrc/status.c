@@ -18,7 +18,8 @@ const char *fc_status_text(fc_status status)
         "the mission table is larger than this build allows",
         "a time lies outside the mission table",
         "the integration fell into a body or ran out of steps",
-        "no solve has begun in this workspace"};
+        "no solve has begun in this workspace",
+        "guidance's memory, or its saved state, is damaged"};
     const size_t index = (size_t)status;
     return (index < (sizeof phrases / sizeof phrases[0])) ? phrases[index] : "unknown status";
 }

@@ -1,209 +1,352 @@
 #include "guidance/decision.h"
 
+#include "guidance/concessions.h"
+#include "guidance/correction.h"
+#include "guidance/course.h"
 #include "guidance/ladder.h"
 #include "guidance/navigation.h"
+#include "guidance/orders.h"
+#include "guidance/review.h"
+#include "guidance/safety.h"
 #include "guidance/schedule.h"
+#include "guidance/silence.h"
+#include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
+#include "guidance/watch.h"
 
-/* A search that fails is tried again from further along the path, after twice as long each time. */
+/* A search that fails is tried again from further along the path, after twice as long each time,
+ * up to 16 h. */
 #define FIRST_RETRY_S 1800.0
-#define MOST_FAILED_SEARCHES 5
 
-#define TIMEOUT_SHARE 1.5
-#define TIMEOUT_SLACK_S 10.0
+#define ROLE_NOTES (FC_CORRECTION | FC_SAFETY_BURN)
 
 static void decide(fc_pilot *pilot, fc_action action, double wake_s)
 {
-    pilot->decision.action = action;
-    pilot->decision.wake_s = wake_s;
-    pilot->decision.given_up = pilot->given_up;
-    pilot->has_fired = action == FC_FIRE;
+    fc_decision *decision = &pilot->decision;
+    const bool stands = fc_plan_stands(pilot);
+    const bool near_moon = pilot->watch.lowest_km < FC_HUGE;
+    decision->action = action;
+    decision->wake_s = wake_s;
+    decision->given_up = pilot->course.given_up;
+    decision->entry_s = (fc_optional){stands, stands ? pilot->plan.flight.end.time_s : 0.0};
+    decision->lowest_altitude_km =
+        (fc_optional){near_moon, near_moon ? pilot->watch.lowest_km : 0.0};
+    if ((action != FC_FIRE) && (pilot->order.stage == FC_ORDERED)) {
+        pilot->order.stage = FC_UNLIT;
+    }
     pilot->phase = FC_DECIDED;
 }
 
-static bool is_due(const fc_pilot *pilot, double ignition_s)
+void fc_repeat_order(fc_pilot *pilot)
 {
-    return ignition_s <= (fc_now(pilot) + (2.0 * pilot->mission.rules.lead_s));
+    const fc_order *order = &pilot->order;
+    pilot->decision.command = order->command;
+    pilot->decision.notes &= ~ROLE_NOTES;
+    pilot->decision.notes |= (order->role == FC_UNSCHEDULED_CORRECTION) ? FC_CORRECTION : 0u;
+    pilot->decision.notes |= (order->role == FC_BURN_TO_SAFETY) ? FC_SAFETY_BURN : 0u;
+    decide(pilot, FC_FIRE, order->command.ignition_s + order->command.duration_s);
 }
 
-static void coast_to_next_burn(fc_pilot *pilot)
+static void fire(fc_pilot *pilot, const fc_command *command, fc_burn_role role)
 {
-    const fc_guidance_rules *rules = &pilot->mission.rules;
+    pilot->order = (fc_order){FC_ORDERED, role, *command, pilot->vehicle.mass_kg};
+    fc_repeat_order(pilot);
+}
+
+static void fire_unplanned(fc_pilot *pilot, int32_t engine, double ignition_s, fc_vec3 dv_km_s,
+                           fc_burn_role role)
+{
+    const fc_command command = fc_unplanned_command(pilot, engine, ignition_s, dv_km_s);
+    if (!fc_keeps_burn_limits(pilot, pilot->vehicle.ready_s,
+                              (fc_window){ignition_s, ignition_s + command.duration_s},
+                              command.dv_km_s, fc_added_burn_limit(pilot))) {
+        pilot->course.given_up |= FC_GAVE_UP_BURN_LIMITS;
+    }
+    fc_drop_correction(pilot);
+    fire(pilot, &command, role);
+}
+
+static bool is_homeward(const fc_pilot *pilot)
+{
+    return pilot->course.pending.count == 0;
+}
+
+/* The next burn that needs a decision, or FC_HUGE. Without navigation, a TCM waits for it. */
+static double next_burn_s(const fc_pilot *pilot)
+{
     double tcm_s;
-    const bool tcm_next = fc_next_tcm(pilot, FC_NO_TCM, &tcm_s) != FC_NO_TCM;
-    if (!tcm_next && (pilot->pending.count == 0)) {
-        decide(pilot, FC_COAST_TO_ENTRY, pilot->plan.flight.end.time_s);
-        return;
+    if (!fc_plan_stands(pilot)) {
+        return FC_HUGE;
     }
-    const double next_s = tcm_next ? tcm_s : fc_next_ignition_s(pilot);
-    /* With no navigation, a TCM waits for it. */
-    const double least_s = (tcm_next && (pilot->refusals > 0)) ? rules->lead_s : 0.0;
-    decide(pilot, FC_COAST, fc_max(next_s - rules->lead_s, fc_now(pilot) + least_s));
+    if ((fc_next_tcm(pilot, &tcm_s) != FC_NO_TCM) &&
+        !(fc_is_blind(pilot) && fc_is_due(pilot, tcm_s))) {
+        return tcm_s;
+    }
+    if (is_homeward(pilot) && fc_needs_correction(pilot)) {
+        const double ignition_s = fc_prompt_correction(pilot).time_s.value;
+        return fc_is_due(pilot, ignition_s) ? FC_HUGE : ignition_s; /* a window holds it up */
+    }
+    return fc_next_ignition_s(pilot);
 }
 
-static fc_command command_for(const fc_pilot *pilot)
+/* Guidance watches for as long as it could still act. */
+static void coast(fc_pilot *pilot, double ignition_s)
 {
-    const bool tcm = pilot->tcm != FC_NO_TCM;
-    const int32_t id = tcm ? (FC_FIRST_TCM_ID + pilot->tcm) : pilot->pending.burns[0].id;
-    const fc_burn *burn = fc_planned_burn(pilot, id);
-    fc_command command = {.id = id,
-                          .engine = tcm ? fc_tcm_engine(pilot, pilot->tcm)
-                                        : pilot->pending.burns[0].engine,
-                          .ignition_s = burn->ignition.time_s,
-                          .dv_km_s = fc_norm(burn->delta_v_km_s),
-                          .direction = fc_unit(burn->delta_v_km_s)};
-    if (command.engine != FC_IMPULSE) {
-        command.direction = burn->direction;
-        command.direction_rate_1_s = burn->direction_rate_1_s;
-        command.throttle = burn->throttle;
-        command.duration_s = burn->duration_s;
-        command.timeout_s = (TIMEOUT_SHARE * burn->duration_s) + TIMEOUT_SLACK_S;
+    const fc_watch *watch = &pilot->watch;
+    const bool enters = watch->fate == FC_ENTERS;
+    const double next_s = fc_min(ignition_s, next_burn_s(pilot));
+    const bool all_flown = pilot->mission.rules.no_corrections && is_homeward(pilot) &&
+                           (next_s >= FC_HUGE) && !(watch->lowest_km < FC_HUGE);
+    double wake_s = fc_wake_s(pilot, next_s);
+    if (!fc_plan_stands(pilot) && (pilot->course.next_search_s > fc_now(pilot))) {
+        wake_s = fc_min(wake_s, pilot->course.next_search_s);
     }
-    return command;
-}
-
-void fc_fire_or_skip(fc_pilot *pilot, bool skip)
-{
-    const fc_command command = command_for(pilot);
-    if (skip) {
-        pilot->decision.notes |= FC_SKIPPED_TCM;
-        pilot->decision.command = (fc_command){.id = command.id, .dv_km_s = command.dv_km_s};
-        fc_close_burn(pilot, command.id, command.ignition_s);
-        coast_to_next_burn(pilot);
+    const bool helpless =
+        (fc_working_engine(pilot, true) == FC_NO_ENGINE) || (wake_s >= pilot->table->end_s) ||
+        (enters && (next_s >= FC_HUGE) && (fc_now(pilot) >= (fc_last_look_s(pilot) - 1.0)));
+    if (all_flown ||
+        (helpless && enters && (is_homeward(pilot) || fc_coast_is_in_corridor(pilot, 1.0)))) {
+        decide(pilot, FC_COAST_TO_ENTRY,
+               enters ? watch->state.time_s : pilot->plan.flight.end.time_s);
     } else {
-        pilot->decision.command = command;
-        pilot->fired = command;
-        decide(pilot, FC_FIRE, command.ignition_s + command.duration_s);
+        decide(pilot, helpless ? FC_GIVE_UP : FC_COAST, wake_s);
     }
 }
 
-/* A small burn is skipped where a later one can take out what it leaves. */
-static void weigh_burn(fc_pilot *pilot)
+/* A small burn is skipped where a later one can take out what it leaves, or none is needed. */
+static void fire_or_skip(fc_pilot *pilot)
 {
-    const fc_command command = command_for(pilot);
-    const bool small = command.dv_km_s <= pilot->mission.rules.least_tcm_km_s;
+    const fc_command command = fc_planned_command(pilot);
     double later_s;
     const bool last =
-        (pilot->pending.count == ((pilot->tcm != FC_NO_TCM) ? 0 : 1)) &&
-        ((pilot->tcm == FC_NO_TCM) || (fc_next_tcm(pilot, pilot->tcm, &later_s) == FC_NO_TCM));
-    if (small && last) {
-        pilot->prediction = (fc_prediction){.state = pilot->state};
-        pilot->phase = FC_COASTING_AHEAD;
+        (pilot->course.pending.count == 1) && (fc_next_tcm(pilot, &later_s) == FC_NO_TCM);
+    if ((command.dv_km_s > pilot->mission.rules.least_tcm_km_s) ||
+        (last && !fc_coast_is_in_corridor(pilot, FC_SAFE_SHARE_OF_CORRIDOR))) {
+        fire(pilot, &command, pilot->course.pending.burns[0].role);
     } else {
-        fc_fire_or_skip(pilot, small);
+        pilot->decision.notes |= FC_SKIPPED_TCM;
+        pilot->decision.command = (fc_command){.id = command.id, .dv_km_s = command.dv_km_s};
+        fc_close_burn(pilot, command.ignition_s);
+        coast(pilot, FC_HUGE);
     }
 }
 
-static void retry_later(fc_pilot *pilot)
+/* With no plan, the corridor may still be had by one burn that needs no search. */
+static bool fire_for_corridor(fc_pilot *pilot)
 {
-    const double wake_s = fc_now(pilot) + (FIRST_RETRY_S * (double)fc_bit(pilot->failed_searches));
-    const bool hopeless =
-        (pilot->failed_searches >= MOST_FAILED_SEARCHES) || !fc_covers(pilot->table, wake_s);
-    pilot->failed_searches += hopeless ? 0 : 1;
-    decide(pilot, hopeless ? FC_GIVE_UP : FC_COAST, wake_s);
+    if (fc_plan_stands(pilot) || !fc_needs_correction(pilot)) {
+        return false;
+    }
+    const fc_pending_burn burn = fc_prompt_correction(pilot);
+    fc_vec3 dv_km_s;
+    const bool helps =
+        fc_is_due(pilot, burn.time_s.value) && fc_corridor_burn(pilot, burn.time_s.value, &dv_km_s);
+    if (helps) {
+        fire_unplanned(pilot, burn.engine, burn.time_s.value, dv_km_s, FC_UNSCHEDULED_CORRECTION);
+    }
+    return helps;
+}
+
+static void follow_course(fc_pilot *pilot, double safety_s)
+{
+    const fc_burn_list *pending = &pilot->course.pending;
+    if (fc_plan_stands(pilot) && pilot->has_solved &&
+        (fc_leads_with_correction(pending) || fc_is_due(pilot, fc_next_ignition_s(pilot)))) {
+        fire_or_skip(pilot);
+    } else if (!fire_for_corridor(pilot)) {
+        coast(pilot, safety_s);
+    } else {
+        /* ordered */
+    }
+}
+
+/* Safe first, then home. */
+static void choose_action(fc_pilot *pilot)
+{
+    const fc_optional safety_s = fc_safety_ignition_s(pilot);
+    if (safety_s.set && fc_is_due(pilot, safety_s.value)) {
+        fc_begin_sizing(pilot, safety_s.value);
+    } else {
+        follow_course(pilot, safety_s.set ? safety_s.value : FC_HUGE);
+    }
+}
+
+void fc_after_sizing(fc_pilot *pilot)
+{
+    const fc_sizing *sizing = &pilot->sizing;
+    if (sizing->best_lowest_km > fc_max(pilot->watch.lowest_km, 0.0)) {
+        fire_unplanned(pilot, sizing->engine, sizing->ignition.time_s, sizing->best_dv_km_s,
+                       FC_BURN_TO_SAFETY);
+    } else {
+        follow_course(pilot, FC_HUGE);
+    }
 }
 
 static void note_new_plan(fc_pilot *pilot)
 {
-    const fc_optional lowest = pilot->plan.flight.lowest_lunar_altitude_km;
-    if (pilot->added_burns > pilot->added_before) {
-        pilot->decision.notes |= FC_ADDED_BURN;
+    const fc_ladder *ladder = &pilot->ladder;
+    const fc_flight *flight = &pilot->plan.flight;
+    const fc_optional lowest_km = flight->lowest_lunar_altitude_km;
+    const double late_s = fc_concession_size(pilot, flight, FC_GIVE_UP_FLIGHT_TIME);
+    fc_course *course = &pilot->course;
+    uint32_t *notes = &pilot->decision.notes;
+    *notes |= (course->added_burns > ladder->added_before) ? FC_ADDED_BURN : 0u;
+    *notes |= (ladder->adopted_rung == FC_POSTPONED) ? FC_HELD_BURN : 0u;
+    if (lowest_km.set && (lowest_km.value < pilot->mission.problem.limits.lunar_altitude_km)) {
+        *notes |= FC_LOWERED_FLOOR;
     }
-    if (lowest.set && (lowest.value < pilot->mission.problem.limits.lunar_altitude_km)) {
-        pilot->decision.notes |= FC_LOWERED_FLOOR;
+    if ((course->given_up & FC_GIVE_UP_FLIGHT_TIME) == 0u) {
+        course->extra_flight_time_s = 0.0;
+    } else if (late_s > course->extra_flight_time_s) {
+        course->extra_flight_time_s = late_s + pilot->mission.rules.flight_time_margin_s;
+    } else {
+        /* within what was given up before */
     }
-    if (!pilot->plan_holds || !pilot->under_way) {
+    if (!course->under_way || (ladder->adopted_rung >= FC_SAME_BURNS)) {
         /* The new plan has already made the corrections that these were for. */
         fc_drop_passed_tcms(pilot);
     }
-    pilot->plan_holds = true;
-    pilot->under_way = true;
-    pilot->failed_searches = 0;
+    course->under_way = true;
+    course->failed_searches = 0;
 }
 
-void fc_conclude(fc_pilot *pilot)
+static void note_failure(fc_pilot *pilot)
 {
-    if (pilot->has_new_plan) {
-        note_new_plan(pilot);
-    } else if (pilot->plan_holds) {
+    fc_course *course = &pilot->course;
+    if (fc_leads_with_correction(&course->pending)) {
+        fc_close_burn(pilot, fc_now(pilot));
+    }
+    if (is_homeward(pilot) && !fc_coast_is_in_corridor(pilot, 1.0)) {
+        fc_withdraw_plan(pilot, FC_ADRIFT, 0u);
+    }
+    course->replan_due = false;
+    if (fc_plan_stands(pilot)) {
         pilot->decision.notes |= FC_KEPT_PLAN;
-        if (pilot->tcm != FC_NO_TCM) {
-            pilot->tcms_done |= fc_bit(pilot->tcm);
-            pilot->tcm = FC_NO_TCM;
+    } else {
+        course->next_search_s =
+            fc_now(pilot) + (FIRST_RETRY_S * (double)fc_bit(course->failed_searches));
+        course->failed_searches += (course->failed_searches < FC_MOST_FAILED_SEARCHES) ? 1 : 0;
+    }
+}
+
+void fc_after_solves(fc_pilot *pilot)
+{
+    if (pilot->ladder.has_new_plan) {
+        note_new_plan(pilot);
+    } else {
+        note_failure(pilot);
+    }
+    if (pilot->reported_more) {
+        pilot->phase = FC_NAVIGATING;
+    } else {
+        choose_action(pilot);
+    }
+}
+
+static bool add_prompt_correction(fc_pilot *pilot)
+{
+    fc_pending_burn correction = fc_prompt_correction(pilot);
+    const bool due = fc_is_due(pilot, correction.time_s.value);
+    if (due) {
+        correction.id = fc_take_added_id(pilot);
+        fc_add_correction(pilot, correction);
+    }
+    return due;
+}
+
+static bool add_due_tcm(fc_pilot *pilot)
+{
+    double time_s;
+    const int32_t tcm = fc_next_tcm(pilot, &time_s);
+    if ((tcm == FC_NO_TCM) || fc_is_blind(pilot) || !fc_is_due(pilot, time_s)) {
+        return false;
+    }
+    if (pilot->course.pending.count == FC_MAX_BURNS) {
+        pilot->course.tcms_done |= fc_bit(tcm); /* the problem has no room for it */
+    } else {
+        fc_add_correction(pilot, (fc_pending_burn){.id = FC_FIRST_TCM_ID + tcm,
+                                                   .engine = fc_tcm_engine(pilot, tcm),
+                                                   .role = FC_SCHEDULED_TCM,
+                                                   .time_s = {true, time_s}});
+    }
+    return true;
+}
+
+/* One refused state is worth a second look, if there is time for it. */
+static bool looks_again(const fc_pilot *pilot)
+{
+    const double again_s = fc_now(pilot) + fc_second_look_s(pilot);
+    const double needed_s = fc_plan_stands(pilot)
+                                ? (fc_next_ignition_s(pilot) - pilot->mission.rules.notice_s)
+                                : FC_HUGE;
+    return (pilot->navigation.refusals == 1) && !fc_sees_low_pass(pilot) &&
+           (again_s < fc_min(needed_s, fc_last_look_s(pilot)));
+}
+
+/* Adds the correction that is to be solved for, if any. */
+static bool calls_for_solve(fc_pilot *pilot)
+{
+    const fc_course *course = &pilot->course;
+    if ((fc_working_engine(pilot, true) == FC_NO_ENGINE) || looks_again(pilot)) {
+        return false;
+    }
+    if (!fc_plan_stands(pilot)) {
+        return fc_knows_where_it_is(pilot) && (fc_now(pilot) >= course->next_search_s) &&
+               (!is_homeward(pilot) ||
+                (!pilot->mission.rules.no_corrections && add_prompt_correction(pilot)));
+    }
+    if (add_due_tcm(pilot)) {
+        return true;
+    }
+    if (is_homeward(pilot)) {
+        return fc_needs_correction(pilot) && add_prompt_correction(pilot);
+    }
+    /* Also long before the burn, since errors so far have moved its time. */
+    return fc_is_due(pilot, fc_next_ignition_s(pilot)) ||
+           (course->replan_due && !fc_is_blind(pilot));
+}
+
+static bool order_stands(const fc_pilot *pilot)
+{
+    const fc_order *order = &pilot->order;
+    const fc_burn_list *pending = &pilot->course.pending;
+    const bool planned = (pending->count > 0) && (pending->burns[0].id == order->command.id);
+    return (order->stage == FC_ORDERED) && fc_engine_works(pilot, order->command.engine) &&
+           (!planned || fc_plan_stands(pilot));
+}
+
+void fc_after_watch(fc_pilot *pilot)
+{
+    pilot->decision.notes |= fc_sees_low_pass(pilot) ? FC_SAW_LOW_PASS : 0u;
+    const bool stood = fc_plan_stands(pilot);
+    fc_review_plan(pilot);
+    if (order_stands(pilot)) {
+        fc_repeat_order(pilot);
+    } else if (pilot->has_solved && (stood == fc_plan_stands(pilot))) {
+        choose_action(pilot); /* a later report has changed nothing */
+    } else {
+        pilot->has_solved = false;
+        fc_drop_correction(pilot);
+        if (pilot->course.replan_due && (pilot->order.role == FC_MAIN_BURN)) {
+            fc_drop_passed_tcms(pilot); /* that burn has made the corrections that they were for */
         }
-    } else {
-        retry_later(pilot);
-        return;
-    }
-    if ((pilot->tcm != FC_NO_TCM) || is_due(pilot, fc_next_ignition_s(pilot))) {
-        weigh_burn(pilot);
-    } else {
-        coast_to_next_burn(pilot);
-    }
-}
-
-static void solve(fc_pilot *pilot)
-{
-    fc_begin_ladder(pilot);
-    pilot->phase = FC_STARTING_SOLVE;
-}
-
-/* Asks once more, if there is time. Then the plan stands, or is made anew from the prediction. */
-static void do_without_navigation(fc_pilot *pilot)
-{
-    const double again_s = fc_now(pilot) + pilot->mission.rules.notice_s;
-    pilot->decision.notes |= FC_REFUSED_NAVIGATION | (pilot->plan_holds ? FC_KEPT_PLAN : 0u);
-    if ((pilot->refusals == 1) &&
-        (!pilot->plan_holds ||
-         (fc_next_ignition_s(pilot) > (again_s + pilot->mission.rules.notice_s)))) {
-        decide(pilot, FC_COAST, again_s);
-    } else if (pilot->plan_holds) {
-        fc_conclude(pilot);
-    } else if (pilot->prediction.lost || pilot->prediction.entered) {
-        retry_later(pilot);
-    } else {
-        solve(pilot);
-    }
-}
-
-static void follow_plan(fc_pilot *pilot)
-{
-    if (!pilot->under_way || (pilot->has_fired && !fc_is_tcm(pilot->fired.id))) {
-        fc_drop_passed_tcms(pilot);
-    }
-    const int32_t tcm = fc_next_tcm(pilot, FC_NO_TCM, &pilot->tcm_s);
-    if ((tcm != FC_NO_TCM) && is_due(pilot, pilot->tcm_s)) {
-        if (pilot->pending.count < FC_MAX_BURNS) {
-            pilot->tcm = tcm;
+        pilot->course.replan_due = pilot->course.replan_due && !is_homeward(pilot);
+        if (calls_for_solve(pilot)) {
+            fc_begin_ladder(pilot);
         } else {
-            pilot->tcms_done |= fc_bit(tcm);
+            choose_action(pilot);
         }
-        solve(pilot);
-    } else if ((pilot->pending.count > 0) && ((tcm == FC_NO_TCM) || !pilot->under_way)) {
-        /* Also long before the burn, since errors so far have moved its time. */
-        solve(pilot);
-    } else {
-        coast_to_next_burn(pilot);
     }
 }
 
-void fc_assess(fc_pilot *pilot)
+void fc_after_navigation(fc_pilot *pilot)
 {
-    const bool accepted = fc_accept_navigation(pilot);
-    if (((pilot->decision.notes & FC_SAW_SHORT_BURN) != 0u) && !fc_is_tcm(pilot->fired.id)) {
-        fc_shorten_planned_burn(pilot);
-    }
-    if (pilot->plan_holds && (fc_next_ignition_s(pilot) < fc_now(pilot))) {
-        pilot->decision.notes |= FC_SAW_STALE_PLAN;
-        pilot->plan_holds = false;
-    }
-    if (!pilot->plan_holds && (fc_working_engine(pilot, true) == FC_NO_ENGINE)) {
-        decide(pilot, FC_GIVE_UP, fc_now(pilot));
-    } else if (!accepted) {
-        do_without_navigation(pilot);
-    } else if (pilot->plan_holds) {
-        follow_plan(pilot);
-    } else {
-        solve(pilot);
+    pilot->reported_more = false;
+    fc_resume_burn_here(pilot);
+    fc_begin_watch(pilot);
+    if (pilot->navigation.estimate.lost) {
+        /* There is nothing to fly from until navigation gives a state. */
+        const double wake_s = fc_wake_s(pilot, FC_HUGE);
+        decide(pilot, (wake_s < pilot->table->end_s) ? FC_COAST : FC_GIVE_UP, wake_s);
     }
 }

@@ -1,8 +1,17 @@
-/* The public calls of guidance: their checks, and the steps of a decision. */
+/* The public calls of guidance: the guard on its memory, and the steps of a decision. */
+#include "guidance/concessions.h"
+#include "guidance/course.h"
 #include "guidance/decision.h"
 #include "guidance/ladder.h"
 #include "guidance/navigation.h"
+#include "guidance/orders.h"
+#include "guidance/safety.h"
+#include "guidance/saved_state.h"
+#include "guidance/silence.h"
+#include "guidance/validation.h"
 #include "guidance/vehicle.h"
+#include "guidance/watch.h"
+#include "math/checksum.h"
 
 #define SEAL 0x47554944u
 
@@ -24,120 +33,100 @@ fc_guidance_rules fc_default_guidance_rules(void)
                                .gate_km = 50.0,
                                .gate_km_s = 0.02,
                                .step_limit = fc_default_settings().step_limit,
-                               .steer = true};
+                               .steer = true,
+                               .silence_s = FC_USUAL_SILENCE_S};
 }
 
-static bool is_amount(double value)
+static fc_pilot *pilot_in(fc_guidance *guidance)
 {
-    return (value >= 0.0) && (value < FC_HUGE);
+    return (fc_pilot *)(void *)guidance;
 }
 
-static bool is_positive(double value)
+static const fc_pilot *pilot_of(const fc_guidance *guidance)
 {
-    return (value > 0.0) && (value < FC_HUGE);
+    return (const fc_pilot *)(const void *)guidance;
 }
 
-static bool is_count(int32_t count, int32_t most)
+static uint32_t checksum_of(const fc_pilot *pilot)
 {
-    return (count >= 0) && (count <= most);
+    const size_t first = offsetof(fc_pilot, table);
+    return fc_memory_sum(&((const uint8_t *)pilot)[first], sizeof *pilot - first);
 }
 
-static bool are_sound_rules(const fc_guidance_rules *rules)
+static void seal(fc_pilot *pilot)
 {
-    const double positives[] = {rules->notice_s,          rules->lead_s - rules->notice_s,
-                                rules->corridor_rad,      rules->site_rad,
-                                rules->gate_km,           rules->gate_km_s,
-                                (double)rules->step_limit};
-    const double amounts[] = {rules->least_tcm_km_s,       rules->lowest_floor_km,
-                              rules->extra_flight_time_s,  rules->dv_margin_km_s,
-                              rules->flight_time_margin_s, rules->floor_margin_km};
-    bool sound = true;
-    for (size_t i = 0u; i < (sizeof positives / sizeof positives[0]); i++) {
-        sound = is_positive(positives[i]) && sound;
+    pilot->seal = SEAL;
+    pilot->checksum = checksum_of(pilot);
+}
+
+/* Memory that was never started has neither the seal nor the checksum; damage takes only one. */
+static fc_status check_call(const fc_guidance *guidance, const void *argument)
+{
+    if ((guidance == NULL) || (argument == NULL)) {
+        return FC_NULL_ARGUMENT;
     }
-    for (size_t i = 0u; i < (sizeof amounts / sizeof amounts[0]); i++) {
-        sound = is_amount(amounts[i]) && sound;
+    const fc_pilot *pilot = pilot_of(guidance);
+    const bool sealed = pilot->seal == SEAL;
+    if (sealed != (pilot->checksum == checksum_of(pilot))) {
+        return FC_BAD_MEMORY;
     }
-    return sound;
+    return sealed ? FC_OK : FC_NOT_BEGUN;
 }
 
-static bool names_engine(const fc_mission *mission, int32_t engine)
+static void clear(fc_pilot *pilot, fc_workspace *workspace, const fc_table *table)
 {
-    return (engine >= FC_IMPULSE) && (engine < mission->engine_count);
+    /* Byte by byte, so that the padding is known too. */
+    uint8_t *bytes = (uint8_t *)pilot;
+    for (size_t i = 0u; i < sizeof *pilot; i++) {
+        bytes[i] = 0u;
+    }
+    pilot->table = table;
+    pilot->workspace = workspace;
 }
 
-static bool is_sound_tcm(const fc_mission *mission, const fc_tcm *tcm)
+static void take_mission(fc_pilot *pilot, const fc_mission *mission)
 {
-    return ((uint32_t)tcm->anchor <= (uint32_t)FC_FROM_ENTRY) && fc_is_finite(tcm->offset_s) &&
-           names_engine(mission, tcm->engine) &&
-           ((tcm->anchor != FC_FROM_BURN) || is_count(tcm->burn, mission->problem.burn_count - 1));
+    const fc_problem *problem = &mission->problem;
+    const fc_optional earliest_s = problem->limits.earliest_ignition_s;
+    fc_burn_list *pending = &pilot->course.pending;
+    pilot->mission = *mission;
+    pilot->navigation.estimate.state = fc_state_about_nearest(pilot->table, &problem->state);
+    pilot->navigation.fix = pilot->navigation.estimate.state;
+    pilot->vehicle.clock_s = problem->state.time_s;
+    pilot->vehicle.mass_kg = problem->mass_kg;
+    pilot->vehicle.ready_s = earliest_s.set ? earliest_s.value : problem->state.time_s;
+    for (int32_t i = 0; i < FC_MAX_ENGINES; i++) {
+        pilot->vehicle.thrust_share[i] = 1.0;
+    }
+    pilot->course.next_search_s = -FC_HUGE;
+    pending->count = problem->burn_count;
+    for (int32_t i = 0; i < problem->burn_count; i++) {
+        pending->burns[i] =
+            (fc_pending_burn){i, mission->burn_engines[i], FC_MAIN_BURN, problem->burns[i].time_s,
+                              problem->burns[i].max_dv_km_s};
+    }
 }
 
-/* What the targeter does not check for itself. */
-static fc_status check_mission(const fc_mission *mission)
+static void take_stored_plan(fc_pilot *pilot, const fc_plan *stored)
 {
-    if (!is_count(mission->engine_count, FC_MAX_ENGINES)) {
-        return FC_BAD_VEHICLE;
-    }
-    for (int32_t i = 0; i < mission->engine_count; i++) {
-        const fc_engine *engine = &mission->engines[i];
-        if (!is_positive(engine->thrust_n) || !is_positive(engine->isp_s) ||
-            !is_positive(engine->min_throttle) || (engine->min_throttle > 1.0)) {
-            return FC_BAD_VEHICLE;
-        }
-    }
-    bool sound = is_count(mission->problem.burn_count, FC_MAX_BURNS) &&
-                 is_count(mission->tcm_count, FC_MAX_TCMS);
-    for (int32_t i = 0; sound && (i < mission->problem.burn_count); i++) {
-        sound = names_engine(mission, mission->burn_engines[i]);
-    }
-    for (int32_t i = 0; sound && (i < mission->tcm_count); i++) {
-        sound = is_sound_tcm(mission, &mission->tcms[i]);
-    }
-    if (!sound) {
-        return FC_BAD_BURNS;
-    }
-    return are_sound_rules(&mission->rules) ? FC_OK : FC_BAD_SETTINGS;
-}
-
-/* A stored plan has the mission's burns in order, then any that guidance added to them. */
-static bool take_stored_plan(fc_pilot *pilot, const fc_plan *stored)
-{
-    const fc_flight *flight = &stored->flight;
-    const int32_t named = pilot->pending.count;
-    bool fits = fc_has_plan(stored) && is_count(flight->burn_count, FC_MAX_BURNS) &&
-                (flight->burn_count >= named) && fc_is_finite(flight->end.time_s);
-    for (int32_t i = 0; fits && (i < flight->burn_count); i++) {
-        const int32_t id = (i < named) ? i : (FC_FIRST_ADDED_ID + i - named);
-        fits = (flight->burns[i].id == id) && fc_is_finite(flight->burns[i].ignition.time_s);
-        if (i >= named) {
-            pilot->pending.burns[i] =
-                (fc_pending_burn){.id = id, .engine = fc_working_engine(pilot, true)};
-            pilot->pending.count++;
-            pilot->added_burns++;
-        }
+    fc_course *course = &pilot->course;
+    while (course->pending.count < stored->flight.burn_count) {
+        course->pending.burns[course->pending.count] =
+            (fc_pending_burn){.id = fc_take_added_id(pilot),
+                              .engine = fc_working_engine(pilot, true),
+                              .max_dv_km_s = fc_added_burn_limit(pilot)};
+        course->pending.count++;
     }
     pilot->plan = *stored;
     pilot->plan.given_up = 0u;
-    pilot->plan_holds = true;
-    pilot->given_up = stored->given_up;
-    return fits;
-}
-
-/* Begins a solve of the mission as given, so that the targeter checks it. */
-static fc_status check_with_targeter(fc_pilot *pilot, const fc_plan *stored)
-{
-    fc_problem problem = pilot->mission.problem;
-    for (int32_t i = 0; i < pilot->pending.count; i++) {
-        problem.burns[i] = fc_request_for(pilot, &pilot->pending.burns[i]);
+    course->standing = FC_STANDING;
+    course->replan_due = true;
+    course->given_up = stored->given_up;
+    if ((stored->given_up & FC_GIVE_UP_FLIGHT_TIME) != 0u) {
+        course->extra_flight_time_s =
+            fc_concession_size(pilot, &stored->flight, FC_GIVE_UP_FLIGHT_TIME) +
+            pilot->mission.rules.flight_time_margin_s;
     }
-    const fc_settings settings = fc_default_settings();
-    if (stored == NULL) {
-        return fc_begin(pilot->workspace, pilot->table, &problem, &settings);
-    }
-    return take_stored_plan(pilot, stored)
-               ? fc_begin_replan(pilot->workspace, pilot->table, &problem, &settings, stored)
-               : FC_BAD_PLAN;
 }
 
 fc_status fc_guidance_start(fc_guidance *guidance, fc_workspace *workspace, const fc_table *table,
@@ -146,85 +135,68 @@ fc_status fc_guidance_start(fc_guidance *guidance, fc_workspace *workspace, cons
     if ((guidance == NULL) || (workspace == NULL) || (table == NULL) || (mission == NULL)) {
         return FC_NULL_ARGUMENT;
     }
-    fc_pilot *pilot = (fc_pilot *)(void *)guidance;
-    *pilot = (fc_pilot){0};
-    fc_status status = check_mission(mission);
-    if (status != FC_OK) {
-        return status;
+    fc_pilot *pilot = pilot_in(guidance);
+    clear(pilot, workspace, table);
+    fc_status status = fc_validate_mission(table, mission);
+    if (status == FC_OK) {
+        take_mission(pilot, mission);
+        status = (stored != NULL) ? fc_validate_stored_plan(pilot, stored) : FC_OK;
     }
-    const fc_problem *problem = &mission->problem;
-    pilot->table = table;
-    pilot->workspace = workspace;
-    pilot->mission = *mission;
-    pilot->state = problem->state;
-    pilot->report.navigation = problem->state;
-    pilot->fix_s = problem->state.time_s;
-    pilot->ready_s = problem->limits.earliest_ignition_s.set
-                         ? problem->limits.earliest_ignition_s.value
-                         : problem->state.time_s;
-    for (int32_t i = 0; i < FC_MAX_ENGINES; i++) {
-        pilot->thrust_share[i] = 1.0;
+    if (status == FC_OK) {
+        if (stored != NULL) {
+            take_stored_plan(pilot, stored);
+        }
+        seal(pilot);
     }
-    pilot->pending.count = problem->burn_count;
-    for (int32_t i = 0; i < problem->burn_count; i++) {
-        pilot->pending.burns[i] = (fc_pending_burn){
-            i, mission->burn_engines[i], problem->burns[i].time_s, problem->burns[i].max_dv_km_s};
-    }
-    status = check_with_targeter(pilot, stored);
-    pilot->seal = (status == FC_OK) ? SEAL : 0u;
     return status;
 }
 
-static fc_status check_call(const fc_guidance *guidance, const void *argument)
+/* A solve goes on through a report that has no news for it, so that a steady stream of reports
+ * cannot starve a decision. What an unfinished decision has noticed is kept either way. */
+static void take_report(fc_pilot *pilot, const fc_report *report)
 {
-    if ((guidance == NULL) || (argument == NULL)) {
-        return FC_NULL_ARGUMENT;
+    const bool at_work = (pilot->phase != FC_AWAITING_REPORT) && (pilot->phase != FC_DECIDED);
+    const bool solving = (pilot->phase == FC_STARTING_SOLVE) || (pilot->phase == FC_SOLVING) ||
+                         (pilot->phase == FC_SIZING_SAFETY_BURN);
+    if (!at_work) {
+        pilot->decision = (fc_decision){0};
+        pilot->begun_s = report->navigation.time_s;
+        pilot->has_solved = false;
     }
-    return (((const fc_pilot *)(const void *)guidance)->seal == SEAL) ? FC_OK : FC_NOT_BEGUN;
-}
-
-static fc_status check_report(const fc_pilot *pilot, const fc_report *report)
-{
-    const double time_s = report->navigation.time_s;
-    if (!fc_covers(pilot->table, time_s) || (time_s < fc_now(pilot))) {
-        return FC_OUTSIDE_TABLE;
+    const bool news = fc_take_report(pilot, report);
+    if (pilot->order.stage == FC_BURNING) {
+        fc_repeat_order(pilot);
+        return;
     }
-    const bool has_mass =
-        (pilot->mission.engine_count == 0) ||
-        (is_amount(report->propellant_kg) && is_positive(report->mass_kg - report->propellant_kg));
-    return (has_mass && is_amount(report->sensed_dv_km_s) && is_amount(report->burn_duration_s))
-               ? FC_OK
-               : FC_BAD_VEHICLE;
+    fc_queue_state(pilot, &report->navigation);
+    pilot->reported_more = at_work;
+    if (news || !(solving || (pilot->phase == FC_WATCHING))) {
+        pilot->has_solved = pilot->has_solved && !news;
+        pilot->phase = FC_NAVIGATING;
+    }
 }
 
 fc_status fc_guidance_report(fc_guidance *guidance, const fc_report *report)
 {
-    fc_pilot *pilot = (fc_pilot *)(void *)guidance;
+    fc_pilot *pilot = pilot_in(guidance);
     fc_status status = check_call(guidance, report);
     if (status == FC_OK) {
-        status = check_report(pilot, report);
+        status = fc_table_verify(pilot->table);
     }
-    if (status != FC_OK) {
-        return status;
+    if (status == FC_OK) {
+        status = fc_validate_report(pilot, report);
     }
-    /* A report that cuts a decision short has no burn to tell of. */
-    pilot->has_fired = pilot->has_fired && (pilot->phase == FC_DECIDED);
-    pilot->mass_before_kg = pilot->report.mass_kg;
-    pilot->report = *report;
-    pilot->decision = (fc_decision){0};
-    pilot->prediction = (fc_prediction){.state = pilot->state};
-    pilot->tcm = FC_NO_TCM;
-    pilot->has_new_plan = false;
-    pilot->phase = FC_PREDICTING;
-    fc_note_vehicle(pilot);
-    return FC_OK;
+    if (status == FC_OK) {
+        take_report(pilot, report);
+        seal(pilot);
+    }
+    return status;
 }
 
 static void step_solve(fc_pilot *pilot)
 {
     fc_progress progress = {FC_DONE, false};
-    (void)fc_step(pilot->workspace, &progress);
-    if (progress.phase == FC_DONE) {
+    if ((fc_step(pilot->workspace, &progress) != FC_OK) || (progress.phase == FC_DONE)) {
         fc_finish_rung(pilot);
         pilot->phase = FC_STARTING_SOLVE;
     }
@@ -232,41 +204,54 @@ static void step_solve(fc_pilot *pilot)
 
 static void step(fc_pilot *pilot)
 {
+    pilot->decision.steps++;
     switch (pilot->phase) {
-    case FC_PREDICTING:
-        if (fc_predict_to_report(pilot)) {
-            fc_assess(pilot);
+    case FC_NAVIGATING:
+        if (fc_navigate(pilot)) {
+            fc_after_navigation(pilot);
+        }
+        break;
+    case FC_WATCHING:
+        if (fc_advance_watch(pilot)) {
+            fc_after_watch(pilot);
         }
         break;
     case FC_STARTING_SOLVE:
         pilot->phase = FC_SOLVING;
         if (!fc_begin_rung(pilot)) {
-            fc_conclude(pilot);
+            fc_after_solves(pilot);
         }
         break;
     case FC_SOLVING:
         step_solve(pilot);
         break;
     default:
-        if (fc_predict_to_entry(pilot)) {
-            fc_fire_or_skip(pilot, fc_coast_is_safe(pilot));
+        if (fc_advance_sizing(pilot)) {
+            fc_after_sizing(pilot);
         }
         break;
     }
 }
 
+/* Nothing is worked out from a table that may have changed between calls. */
 fc_status fc_guidance_run(fc_guidance *guidance, int32_t most_steps, bool *done)
 {
-    fc_pilot *pilot = (fc_pilot *)(void *)guidance;
-    const fc_status status = check_call(guidance, done);
+    fc_pilot *pilot = pilot_in(guidance);
+    fc_status status = check_call(guidance, done);
     if ((status != FC_OK) || (pilot->phase == FC_AWAITING_REPORT)) {
         return (status != FC_OK) ? status : FC_NOT_BEGUN;
     }
-    for (int32_t i = 0; (i < most_steps) && (pilot->phase != FC_DECIDED); i++) {
+    status = (pilot->phase == FC_DECIDED) ? FC_OK : fc_table_verify(pilot->table);
+    if (status != FC_OK) {
+        pilot->phase = FC_AWAITING_REPORT;
+    }
+    for (int32_t i = 0; (status == FC_OK) && (i < most_steps) && (pilot->phase != FC_DECIDED);
+         i++) {
         step(pilot);
     }
     *done = pilot->phase == FC_DECIDED;
-    return FC_OK;
+    seal(pilot);
+    return status;
 }
 
 fc_status fc_guidance_step(fc_guidance *guidance, bool *done)
@@ -276,7 +261,7 @@ fc_status fc_guidance_step(fc_guidance *guidance, bool *done)
 
 fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decision)
 {
-    const fc_pilot *pilot = (const fc_pilot *)(const void *)guidance;
+    const fc_pilot *pilot = pilot_of(guidance);
     const fc_status status = check_call(guidance, decision);
     if ((status != FC_OK) || (pilot->phase != FC_DECIDED)) {
         return (status != FC_OK) ? status : FC_NOT_BEGUN;
@@ -287,15 +272,40 @@ fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decisio
 
 fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan)
 {
-    const fc_pilot *pilot = (const fc_pilot *)(const void *)guidance;
+    const fc_pilot *pilot = pilot_of(guidance);
     const fc_status status = check_call(guidance, plan);
-    if ((status == FC_OK) && pilot->plan_holds) {
+    if ((status == FC_OK) && fc_plan_stands(pilot)) {
         *plan = pilot->plan;
-        plan->given_up = pilot->given_up;
+        plan->given_up = pilot->course.given_up;
     } else if (status == FC_OK) {
         *plan = (fc_plan){.outcome = FC_NO_PLAN_YET};
     } else {
         /* the caller's plan is left alone */
+    }
+    return status;
+}
+
+fc_status fc_guidance_save(fc_guidance *guidance, uint8_t *bytes, size_t capacity, size_t *size)
+{
+    const fc_status status = (size == NULL) ? FC_NULL_ARGUMENT : check_call(guidance, bytes);
+    if (status != FC_OK) {
+        return status;
+    }
+    *size = fc_write_saved_state(pilot_in(guidance), bytes, capacity);
+    return (*size > 0u) ? FC_OK : FC_BAD_SETTINGS;
+}
+
+fc_status fc_guidance_restore(fc_guidance *guidance, fc_workspace *workspace, const fc_table *table,
+                              const uint8_t *bytes, size_t size)
+{
+    if ((guidance == NULL) || (workspace == NULL) || (table == NULL) || (bytes == NULL)) {
+        return FC_NULL_ARGUMENT;
+    }
+    fc_pilot *pilot = pilot_in(guidance);
+    clear(pilot, workspace, table);
+    const fc_status status = fc_read_saved_state(pilot, bytes, size);
+    if (status == FC_OK) {
+        seal(pilot);
     }
     return status;
 }

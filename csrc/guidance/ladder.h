@@ -4,7 +4,7 @@
 
 #include "guidance/pilot.h"
 
-/* Steps onto the ladder: at the top where the standing plan holds, lower after a fault. */
+/* Steps onto the ladder, for the pending burns. There must be one. */
 void fc_begin_ladder(fc_pilot *pilot);
 
 /* Begins the solve of the next rung that is worth trying. False where there is none. */

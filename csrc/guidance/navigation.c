@@ -1,153 +1,213 @@
+/* A state that departs from the estimate has three explanations. A push moves the velocity first,
+ * and the position after it. A fault in navigation moves them in ways that no force could. Or the
+ * estimate is itself wrong: then the refused states follow gravity from one to the next, which
+ * states with a bias do not. */
 #include "guidance/navigation.h"
 
-#include "flightcode/propagate.h"
-#include "guidance/tcm_rules.h"
+#include "guidance/estimate.h"
+#include "guidance/prediction.h"
 
 #define FARTHEST_KM 2e6
 #define FASTEST_KM_S 30.0
 
-static fc_propagation coasting(const fc_pilot *pilot)
-{
-    const fc_range *target = pilot->mission.problem.entry.target;
-    return (fc_propagation){
-        .method = FC_NYSTROM_86,
-        .tolerance = 1e-9,
-        .stop_altitude_km = {target[FC_ENTRY_ALTITUDE].set, target[FC_ENTRY_ALTITUDE].low},
-        .stop_radius_km = {target[FC_ENTRY_RADIUS].set, target[FC_ENTRY_RADIUS].low},
-        .stop_at_lunar_surface = true};
-}
+/* Taken for navigation's errors where the rules state none, but only to widen the gate. */
+#define USUAL_ERROR_KM 0.5
+#define USUAL_ERROR_KM_S 1e-5
 
-/* A slice sweeps about half a radian, which is a few steps of the integrator. */
-static void fly_slice(fc_pilot *pilot, const fc_propagation *how, double end_s)
-{
-    fc_prediction *prediction = &pilot->prediction;
-    const fc_state *state = &prediction->state;
-    const double span_s = 0.5 * fc_norm(state->position_km) / (fc_norm(state->velocity_km_s) + 0.1);
-    fc_propagation_result result;
-    const double until_s = fc_min(state->time_s + span_s, end_s);
-    if (fc_propagate(pilot->table, how, state, until_s, &result) != FC_OK) {
-        prediction->lost = true;
-        return;
-    }
-    prediction->state = result.end;
-    prediction->lost = result.reason == FC_REACHED_LUNAR_SURFACE;
-    prediction->entered = result.reason == FC_REACHED_ENTRY;
-}
+#define GATE_SIGMAS 5.0
 
-/* The rest of the burn from the prediction's time, at the thrust that was sensed. */
-static fc_thrust sensed_thrust(const fc_pilot *pilot, double ignition_s)
-{
-    const fc_command *fired = &pilot->fired;
-    const double isp_s = pilot->mission.engines[fired->engine].isp_s;
-    const double exhaust_km_s = fc_exhaust_speed(isp_s);
-    const double flow_kg_s = -pilot->mass_before_kg *
-                             fc_expm1(-pilot->report.sensed_dv_km_s / exhaust_km_s) /
-                             pilot->report.burn_duration_s;
-    const double elapsed_s = pilot->prediction.state.time_s - ignition_s;
-    return (fc_thrust){flow_kg_s * exhaust_km_s * 1e3, isp_s,
-                       pilot->mass_before_kg - (flow_kg_s * elapsed_s),
-                       fc_add_scaled(fired->direction, elapsed_s, fired->direction_rate_1_s),
-                       fired->direction_rate_1_s};
-}
+/* A rival wins once gravity has carried it this many standard errors from where a steady bias
+ * would be, with the states this much nearer to it than that. Further off, it starts again. */
+#define TELLING_SIGMAS 6.0
+#define WINNING_SHARE 0.3
+#define LOSING_SHARE 0.5
 
-bool fc_predict_to_report(fc_pilot *pilot)
-{
-    fc_state *state = &pilot->prediction.state;
-    const fc_report *report = &pilot->report;
-    const double now_s = fc_now(pilot);
-    const bool finite =
-        pilot->has_fired && (pilot->fired.engine != FC_IMPULSE) && (report->burn_duration_s > 0.0);
-    const double ignition_s = finite ? (now_s - report->burn_duration_s) : now_s;
-    fc_propagation how = coasting(pilot);
-    if (state->time_s < ignition_s) {
-        fly_slice(pilot, &how, ignition_s);
-    } else if (state->time_s < now_s) {
-        how.thrust = sensed_thrust(pilot, ignition_s);
-        fly_slice(pilot, &how, now_s);
-    } else {
-        if (pilot->has_fired && !finite) {
-            state->velocity_km_s =
-                fc_add_scaled(state->velocity_km_s, report->sensed_dv_km_s, pilot->fired.direction);
-        }
-        return true;
-    }
-    return pilot->prediction.lost || pilot->prediction.entered;
-}
-
-bool fc_predict_to_entry(fc_pilot *pilot)
-{
-    const fc_propagation how = coasting(pilot);
-    const double end_s = fc_min(pilot->plan.flight.end.time_s + FC_HOUR, pilot->table->end_s);
-    fly_slice(pilot, &how, end_s);
-    const fc_prediction *prediction = &pilot->prediction;
-    return prediction->lost || prediction->entered || (prediction->state.time_s >= end_s);
-}
-
-bool fc_coast_is_safe(const fc_pilot *pilot)
-{
-    const fc_entry *entry = &pilot->mission.problem.entry;
-    fc_entry_values values;
-    if (!pilot->prediction.entered || (fc_measure_entry(pilot->table, &pilot->prediction.state,
-                                                        entry->earth_relative, &values) != FC_OK)) {
-        return false;
-    }
-    const fc_range target = entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE];
-    const double angle = values.value[FC_ENTRY_FLIGHT_PATH_ANGLE];
-    return fc_abs(angle - fc_clamp(angle, target.low, target.high)) <
-           (FC_SAFE_SHARE_OF_CORRIDOR * pilot->mission.rules.corridor_rad);
-}
+/* A departure burn made this far from its place, as a share of the distance from the body, is
+ * about 3 degrees off. */
+#define LARGEST_UNCERTAINTY 0.05
 
 static bool is_sound(const fc_table *table, const fc_state *state)
 {
     return (fc_check_state(table, state) == FC_OK) && (fc_norm(state->position_km) < FARTHEST_KM) &&
-           (fc_norm(state->velocity_km_s) < FASTEST_KM_S);
+           (fc_norm(state->velocity_km_s) < FASTEST_KM_S) &&
+           (fc_norm(fc_state_about(table, state, FC_MOON).position_km) > FC_MOON_RADIUS_KM) &&
+           (fc_norm(fc_state_about(table, state, FC_EARTH).position_km) >
+            (0.99 * FC_EARTH_RADIUS_KM));
+}
+
+void fc_queue_state(fc_pilot *pilot, const fc_state *state)
+{
+    fc_navigation *navigation = &pilot->navigation;
+    navigation->unsound = !is_sound(pilot->table, state);
+    if (!navigation->unsound) {
+        navigation->queued += (navigation->queued < 2) ? 1 : 0;
+        navigation->queue[navigation->queued - 1] = *state;
+    }
+}
+
+static bool errors_are_stated(const fc_guidance_rules *rules)
+{
+    return (rules->navigation_km > 0.0) && (rules->navigation_km_s > 0.0);
+}
+
+static fc_spread noise_of(const fc_guidance_rules *rules)
+{
+    return errors_are_stated(rules) ? (fc_spread){rules->navigation_km, rules->navigation_km_s}
+                                    : (fc_spread){USUAL_ERROR_KM, USUAL_ERROR_KM_S};
 }
 
 /* An error along the track turns the velocity too, so the gate on velocity follows the other. */
 static bool within_gate(const fc_pilot *pilot, const fc_state *fix, const fc_state *expected,
-                        double age_s)
+                        double age_s, fc_spread uncertainty)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
-    const fc_state seen = fc_state_about(pilot->table, fix, expected->center);
-    const double gate_km = rules->gate_km + (rules->gate_km_s * age_s);
+    const fc_offset offset = fc_offset_of(pilot->table, fix, expected);
+    const double gate_km =
+        rules->gate_km + (rules->gate_km_s * age_s) + (GATE_SIGMAS * uncertainty.km);
     const double turn_1_s = fc_norm(expected->velocity_km_s) / fc_norm(expected->position_km);
-    return (fc_norm(fc_sub(seen.position_km, expected->position_km)) < gate_km) &&
-           (fc_norm(fc_sub(seen.velocity_km_s, expected->velocity_km_s)) <
-            (rules->gate_km_s + (gate_km * turn_1_s)));
+    return (fc_norm(offset.position_km) < gate_km) &&
+           (fc_norm(offset.velocity_km_s) <
+            (rules->gate_km_s + (gate_km * turn_1_s) + (GATE_SIGMAS * uncertainty.km_s)));
 }
 
-/* The two are a moment apart, so one step under constant gravity joins them. */
-static bool agrees_with_doubted(const fc_pilot *pilot, const fc_state *fix)
+static bool agrees_with_rival(const fc_pilot *pilot, const fc_state *fix)
 {
-    fc_state carried = pilot->doubted;
-    if ((pilot->refusals == 0) || !is_sound(pilot->table, &carried)) {
+    const fc_rival *rival = &pilot->navigation.rival;
+    return rival->exists && (fix->time_s > rival->since_s) &&
+           within_gate(pilot, fix, &rival->state, fix->time_s - rival->since_s,
+                       (fc_spread){0.0, 0.0});
+}
+
+static double sigmas_between(fc_offset a, fc_offset b, fc_spread unit)
+{
+    const double position = fc_norm(fc_sub(a.position_km, b.position_km)) / unit.km;
+    const double velocity = fc_norm(fc_sub(a.velocity_km_s, b.velocity_km_s)) / unit.km_s;
+    return fc_sqrt((position * position) + (velocity * velocity));
+}
+
+/* Whether the states side with the rival against a steady bias. One that they leave is dropped. */
+static bool rival_wins(fc_pilot *pilot, fc_offset offset)
+{
+    fc_rival *rival = &pilot->navigation.rival;
+    const double age_s = rival->state.time_s - rival->since_s;
+    const fc_spread noise = noise_of(&pilot->mission.rules);
+    const double unit_km_s =
+        (1.5 * noise.km_s) + (fc_unmodelled_km_s2(pilot->table, &rival->state) * age_s);
+    const fc_spread unit = {(1.5 * noise.km) + (unit_km_s * age_s), unit_km_s};
+    const fc_offset if_true = fc_offset_of(pilot->table, &rival->state, fc_best_state(pilot));
+    const double apart = sigmas_between(if_true, rival->first_offset, unit);
+    const double error = sigmas_between(offset, if_true, unit);
+    rival->exists = error < fc_max(TELLING_SIGMAS, LOSING_SHARE * apart);
+    return (apart > TELLING_SIGMAS) && (error < (WINNING_SHARE * apart));
+}
+
+/* As time goes by, a push could explain almost any offset. It does not get to explain one that it
+ * could not when that first appeared. */
+static bool repeats_a_bias(const fc_pilot *pilot, fc_offset offset)
+{
+    const fc_rival *rival = &pilot->navigation.rival;
+    return rival->unexplained && (fc_norm(fc_sub(offset.position_km, rival->last_position_km)) <
+                                  (LOSING_SHARE * fc_norm(offset.position_km)));
+}
+
+typedef enum { REFUSED, BLENDED, TAKEN_WHOLE } verdict;
+
+static verdict judge_by_covariance(fc_pilot *pilot, const fc_state *fix, bool plausible)
+{
+    fc_navigation *navigation = &pilot->navigation;
+    fc_estimate *estimate = &navigation->estimate;
+    const fc_spread noise = noise_of(&pilot->mission.rules);
+    const fc_offset offset = fc_offset_of(pilot->table, fix, &estimate->state);
+    const double push_km2_s3 = fc_dot(offset.velocity_km_s, offset.velocity_km_s) /
+                               fc_max(fix->time_s - navigation->fix.time_s, 1.0);
+    if (plausible && fc_test_state(estimate, offset, noise, 0.0, true)) {
+        return BLENDED;
+    }
+    navigation->pushed = !repeats_a_bias(pilot, offset) &&
+                         fc_test_state(estimate, offset, noise, push_km2_s3, plausible);
+    if (navigation->pushed && plausible) {
+        return BLENDED;
+    }
+    navigation->rival.unexplained = !navigation->pushed;
+    navigation->rival.last_position_km = offset.position_km;
+    return (navigation->rival.exists && rival_wins(pilot, offset)) ? TAKEN_WHOLE : REFUSED;
+}
+
+static verdict judge(fc_pilot *pilot, const fc_state *fix)
+{
+    fc_navigation *navigation = &pilot->navigation;
+    const fc_estimate *estimate = &navigation->estimate;
+    navigation->pushed = false;
+    if (estimate->lost) {
+        return TAKEN_WHOLE;
+    }
+    navigation->rival.exists = agrees_with_rival(pilot, fix);
+    const bool plausible =
+        navigation->rival.exists ||
+        within_gate(pilot, fix, &estimate->state, fix->time_s - navigation->fix.time_s,
+                    fc_uncertainty(estimate));
+    if (estimate->anchored && errors_are_stated(&pilot->mission.rules)) {
+        return judge_by_covariance(pilot, fix, plausible);
+    }
+    return plausible ? TAKEN_WHOLE : REFUSED;
+}
+
+static void refuse(fc_pilot *pilot)
+{
+    pilot->navigation.refusals++;
+    pilot->decision.notes |= FC_REFUSED_NAVIGATION;
+}
+
+static void test_oldest(fc_pilot *pilot)
+{
+    fc_navigation *navigation = &pilot->navigation;
+    const fc_state fix = fc_state_about_nearest(pilot->table, &navigation->queue[0]);
+    const verdict result = judge(pilot, &fix);
+    navigation->queue[0] = navigation->queue[1];
+    navigation->queued--;
+    if (result == REFUSED) {
+        fc_rival *rival = &navigation->rival;
+        refuse(pilot);
+        if (!rival->exists) {
+            rival->exists = true;
+            rival->state = fix;
+            rival->since_s = fix.time_s;
+            rival->first_offset = fc_offset_of(pilot->table, &fix, fc_best_state(pilot));
+        }
+        return;
+    }
+    if (result == TAKEN_WHOLE) {
+        fc_sensed_burn *burn = &navigation->burn;
+        burn->waiting = burn->waiting && (fix.time_s < (burn->ignition_s + burn->duration_s));
+        fc_restart_estimate(&navigation->estimate, &fix, noise_of(&pilot->mission.rules));
+    }
+    navigation->fix = fix;
+    navigation->refusals = 0;
+    navigation->rival = (fc_rival){.exists = false};
+}
+
+bool fc_navigate(fc_pilot *pilot)
+{
+    fc_navigation *navigation = &pilot->navigation;
+    while (navigation->queued > 0) { /* at most twice */
+        if (!fc_predict_to(pilot, navigation->queue[0].time_s)) {
+            return false;
+        }
+        test_oldest(pilot);
+    }
+    if (!fc_predict_to(pilot, fc_now(pilot))) {
         return false;
     }
-    const double age_s = fix->time_s - carried.time_s;
-    const fc_vec3 gain_km_s = fc_scale(age_s, fc_gravity_at(pilot->table, &carried, NULL));
-    carried.position_km = fc_add_scaled(carried.position_km, age_s,
-                                        fc_add_scaled(carried.velocity_km_s, 0.5, gain_km_s));
-    carried.velocity_km_s = fc_add(carried.velocity_km_s, gain_km_s);
-    return within_gate(pilot, fix, &carried, age_s);
+    if (navigation->unsound) {
+        navigation->unsound = false;
+        refuse(pilot);
+    }
+    return true;
 }
 
-bool fc_accept_navigation(fc_pilot *pilot)
+bool fc_knows_where_it_is(const fc_pilot *pilot)
 {
-    const fc_state *fix = &pilot->report.navigation;
-    const fc_prediction *prediction = &pilot->prediction;
-    const bool accepted =
-        is_sound(pilot->table, fix) &&
-        (prediction->lost || prediction->entered ||
-         within_gate(pilot, fix, &prediction->state, fix->time_s - pilot->fix_s) ||
-         agrees_with_doubted(pilot, fix));
-    if (accepted) {
-        pilot->state = fc_state_about_nearest(pilot->table, fix);
-        pilot->fix_s = fix->time_s;
-        pilot->refusals = 0;
-    } else {
-        pilot->state = prediction->state;
-        pilot->doubted = *fix;
-        pilot->refusals++;
-    }
-    return accepted;
+    const fc_estimate *estimate = &pilot->navigation.estimate;
+    return !fc_is_blind(pilot) || (fc_uncertainty(estimate).km <
+                                   (LARGEST_UNCERTAINTY * fc_norm(estimate->state.position_km)));
 }

@@ -1,20 +1,16 @@
-/* Guidance's own prediction of the path, and the test of a navigation state against it. */
+/* Which navigation states to believe. */
 #ifndef FC_GUIDANCE_NAVIGATION_H
 #define FC_GUIDANCE_NAVIGATION_H
 
 #include "guidance/pilot.h"
 
-/* One slice of the prediction toward the report's time, through the burn just sensed. True once
- * there is no more to do. */
-bool fc_predict_to_report(fc_pilot *pilot);
+/* Keeps a report's state until the prediction has come to its time. */
+void fc_queue_state(fc_pilot *pilot, const fc_state *state);
 
-/* One slice of a coast toward entry. True once there is no more to do. */
-bool fc_predict_to_entry(fc_pilot *pilot);
+/* One step's work on those states. True once the estimate is at the time of the last report. */
+bool fc_navigate(fc_pilot *pilot);
 
-/* Whether the coast to entry lies well inside the corridor. */
-bool fc_coast_is_safe(const fc_pilot *pilot);
-
-/* Takes the report's state as the vehicle's, or refuses it and takes the prediction. */
-bool fc_accept_navigation(fc_pilot *pilot);
+/* Whether the estimate is good enough to plan a large burn from. */
+bool fc_knows_where_it_is(const fc_pilot *pilot);
 
 #endif

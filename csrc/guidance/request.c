@@ -1,27 +1,63 @@
 #include "guidance/request.h"
 
-#include "dynamics/entry_values.h"
+#include "guidance/concessions.h"
+#include "guidance/course.h"
+#include "guidance/floors.h"
+#include "guidance/schedule.h"
 #include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
+#include "guidance/watch.h"
 
-#define LOW_ALTITUDE_KM 2000.0
-#define ROUND_ECCENTRICITY 0.3
-#define PERILUNE_SLACK_KM 3.0 /* for what a conic leaves out */
+#define AIMED_TARGETS (FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE)
+
+/* Of the delta-v limit and the propellant, no more than this share is kept back for margin. A
+ * correction leaves up to half of the tanks to those that follow it. */
 #define LARGEST_MARGIN_SHARE 0.1
+#define LARGEST_SHARE_FOR_LATER 0.5
 
-static bool keeps_margins(const fc_pilot *pilot)
+/* A plan with no flight-time limit ends this long before the table does. */
+#define TABLE_MARGIN_S (3.0 * FC_HOUR)
+
+/* How long a burn is put off for navigation, in lead times: past the next decision on it. */
+#define POSTPONED_LEADS 4.0
+
+/* Steps that a solve is given time for: several times what one that succeeds takes. A solve that
+ * is only for a better plan gets no more than the last. */
+#define STEPS_TO_CORRECT 120.0
+#define STEPS_TO_PLAN 1500.0
+#define STEPS_TO_IMPROVE 600.0
+/* Kept back for the rest of the decision. */
+#define STEPS_TO_CONCLUDE 40.0
+
+/* With a low pass this near, the solves must not hold up a burn to safety. */
+#define URGENT_S (2.0 * FC_HOUR)
+
+/* The rung whose rules apply. */
+static fc_rung kind_of(const fc_pilot *pilot)
 {
-    return (pilot->rung >= FC_SAME_BURNS) && (pilot->rung < FC_BARE_SAME_BURNS);
+    const fc_ladder *ladder = &pilot->ladder;
+    return (ladder->rung == FC_RECLAIMING) ? ladder->adopted_rung : ladder->rung;
+}
+
+static bool plans_anew(fc_rung rung)
+{
+    return (rung != FC_ROUTINE) && (rung != FC_WIDENED) && (rung != FC_CORRIDOR_ALONE);
+}
+
+static bool is_last_resort(fc_rung rung)
+{
+    return (rung == FC_CORRIDOR_ALONE) || (rung >= FC_LAST_SAME_BURNS);
+}
+
+static double steps_allowed_for(const fc_pilot *pilot)
+{
+    return plans_anew(kind_of(pilot)) ? STEPS_TO_PLAN : STEPS_TO_CORRECT;
 }
 
 static fc_entry standing_targets(const fc_pilot *pilot)
 {
     fc_entry entry = pilot->mission.problem.entry;
-    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        if ((pilot->given_up_before & fc_entry_traits[i].given_up_by) != 0u) {
-            entry.target[i] = (fc_range){0};
-        }
-    }
+    fc_widen_targets(&entry, pilot->ladder.given_up_before, FC_HUGE, pilot->mission.rules.site_rad);
     return entry;
 }
 
@@ -35,158 +71,206 @@ int32_t fc_exact_targets(const fc_pilot *pilot)
     return count;
 }
 
-static void widen(fc_entry *entry, double site_rad)
+static fc_entry targets_for(const fc_pilot *pilot, fc_rung rung)
 {
-    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        fc_range *target = &entry->target[i];
-        const double slack = FC_WIDENED_SHARE * fc_flight_tolerance((fc_entry_quantity)i, site_rad);
-        if (target->set && (target->low == target->high)) {
-            target->low -= slack;
-            target->high += slack;
-        }
+    const fc_burn_list *tried = &pilot->ladder.tried;
+    const double site_rad = pilot->mission.rules.site_rad;
+    fc_entry entry = standing_targets(pilot);
+    if (is_last_resort(rung)) {
+        fc_widen_targets(&entry, AIMED_TARGETS, FC_HUGE, site_rad);
+    } else if ((rung == FC_WIDENED) || (rung >= FC_BARE_SAME_BURNS) ||
+               (plans_anew(rung) && (tried->count == 1) && fc_leads_with_correction(tried))) {
+        fc_widen_targets(&entry, AIMED_TARGETS, FC_WIDENED_SHARE, site_rad);
+    } else {
+        /* as they stand */
     }
+    return entry;
 }
 
-typedef struct {
-    double altitude_km, perilune_km; /* now, and the lowest of the conic */
-    bool round, falling;
-} lunar_conic;
-
-static lunar_conic conic_now(const fc_pilot *pilot)
+static fc_optional propellant_for(const fc_pilot *pilot, fc_rung rung)
 {
-    const fc_vec3 r = pilot->state.position_km;
-    const fc_vec3 v = pilot->state.velocity_km_s;
-    const double mu = pilot->table->mu_km3_s2[FC_MOON];
-    const fc_vec3 h = fc_cross(r, v);
-    const double e = fc_norm(fc_combine(1.0 / mu, fc_cross(v, h), -1.0, fc_unit(r)));
-    return (lunar_conic){fc_norm(r) - FC_MOON_RADIUS_KM,
-                         (fc_dot(h, h) / (mu * (1.0 + e))) - FC_MOON_RADIUS_KM,
-                         e < ROUND_ECCENTRICITY, fc_dot(r, v) < 0.0};
+    const fc_burn_list *tried = &pilot->ladder.tried;
+    const bool corrects = (tried->count == 1) && fc_leads_with_correction(tried);
+    fc_optional usable_kg = fc_usable_propellant_kg(pilot);
+    if (!is_last_resort(rung) && (corrects || plans_anew(rung))) {
+        const double share = corrects ? LARGEST_SHARE_FOR_LATER : LARGEST_MARGIN_SHARE;
+        usable_kg.value -= fc_min(fc_reserve_kg(pilot), share * usable_kg.value);
+    }
+    return usable_kg;
 }
 
-/* A perilune that is close at hand, or that no burn comes before, is more a fact than a choice. The
- * margin always yields to it. The floor itself does in a low orbit, and on the way down once the
- * routine solve has had its try. */
-static double floor_km(const fc_pilot *pilot, int32_t burn_count)
+static fc_limits limits_for(const fc_pilot *pilot, fc_rung rung)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
-    if (pilot->rung >= FC_BARE_SAME_BURNS) {
-        return rules->lowest_floor_km;
-    }
-    const bool last_burn = (burn_count == 1) && pilot->under_way;
-    const double limit_km =
-        fc_max(pilot->mission.problem.limits.lunar_altitude_km, rules->lowest_floor_km);
-    double wanted_km = limit_km + (last_burn ? 0.0 : rules->floor_margin_km);
-    const fc_optional planned_km = pilot->plan.flight.lowest_lunar_altitude_km;
-    if ((pilot->rung == FC_ROUTINE) && planned_km.set && (planned_km.value < limit_km)) {
-        wanted_km = planned_km.value - PERILUNE_SLACK_KM; /* it was given up already */
-    }
-    if (pilot->state.center == FC_MOON) {
-        const lunar_conic conic = conic_now(pilot);
-        if (last_burn || (conic.altitude_km < LOW_ALTITUDE_KM)) {
-            const bool yields = conic.round || (conic.falling && (pilot->rung != FC_ROUTINE));
-            const double reach_km = conic.perilune_km - PERILUNE_SLACK_KM;
-            wanted_km = fc_min(wanted_km, yields ? reach_km : fc_max(reach_km, limit_km));
+    fc_limits limits = pilot->mission.problem.limits;
+    fc_optional *dv_km_s = &limits.total_dv_km_s;
+    dv_km_s->value -= pilot->vehicle.spent_dv_km_s;
+    dv_km_s->set = dv_km_s->set && (dv_km_s->value > 0.0) && !is_last_resort(rung) &&
+                   ((pilot->ladder.given_up_before & FC_GIVE_UP_TOTAL_DV) == 0u);
+    limits.latest_entry_s.value += pilot->course.extra_flight_time_s;
+    if (plans_anew(rung) && (rung < FC_BARE_SAME_BURNS)) {
+        dv_km_s->value -= fc_min(rules->dv_margin_km_s, LARGEST_MARGIN_SHARE * dv_km_s->value);
+        if (!pilot->mission.problem.entry.target[FC_ENTRY_TIME].set) {
+            limits.latest_entry_s.value -= rules->flight_time_margin_s;
         }
-        wanted_km = fc_min(wanted_km, conic.altitude_km - PERILUNE_SLACK_KM);
     }
-    return fc_max(wanted_km, rules->lowest_floor_km);
-}
-
-static double propellant_reserve_kg(const fc_pilot *pilot)
-{
-    const int32_t engine = fc_working_engine(pilot, false);
-    if (engine < 0) {
-        return 0.0;
+    if (is_last_resort(rung)) {
+        limits.latest_entry_s =
+            (fc_optional){plans_anew(rung), pilot->table->end_s - TABLE_MARGIN_S};
     }
-    const fc_report *report = &pilot->report;
-    const double exhaust_km_s = fc_exhaust_speed(pilot->mission.engines[engine].isp_s);
-    return fc_min((report->mass_kg - report->propellant_kg) * pilot->mission.rules.dv_margin_km_s /
-                      exhaust_km_s,
-                  LARGEST_MARGIN_SHARE * report->propellant_kg);
-}
-
-static void keep_margins(const fc_pilot *pilot, fc_problem *problem)
-{
-    const fc_guidance_rules *rules = &pilot->mission.rules;
-    fc_limits *limits = &problem->limits;
-    limits->total_dv_km_s.value -=
-        fc_min(rules->dv_margin_km_s, LARGEST_MARGIN_SHARE * limits->total_dv_km_s.value);
-    limits->propellant_kg.value -= propellant_reserve_kg(pilot);
-    if (!problem->entry.target[FC_ENTRY_TIME].set) {
-        limits->latest_entry_s.value -= rules->flight_time_margin_s;
-    }
-}
-
-static fc_limits limits_left(const fc_pilot *pilot)
-{
-    const fc_mission *mission = &pilot->mission;
-    fc_limits limits = mission->problem.limits;
-    limits.total_dv_km_s.value -= pilot->spent_dv_km_s;
-    limits.total_dv_km_s.set = limits.total_dv_km_s.set && (limits.total_dv_km_s.value > 0.0) &&
-                               ((pilot->given_up_before & FC_GIVE_UP_TOTAL_DV) == 0u);
-    limits.propellant_kg.value = pilot->report.propellant_kg;
-    if ((pilot->given_up_before & FC_GIVE_UP_FLIGHT_TIME) != 0u) {
-        limits.latest_entry_s.value += mission->rules.extra_flight_time_s;
-    }
-    limits.earliest_ignition_s =
-        (fc_optional){true, fc_max(fc_now(pilot) + mission->rules.notice_s, pilot->ready_s)};
+    limits.propellant_kg = propellant_for(pilot, rung);
+    limits.lunar_altitude_km = fc_path_floor_km(pilot, rung);
+    limits.missed_burn_altitude_km = fc_missed_burn_floor_km(pilot, rung);
     return limits;
 }
 
-static void add_burn(const fc_pilot *pilot, fc_pending_burn burn, fc_problem *problem)
+/* The vehicle has had its notice of a set time, so only the decision's own length can move one. */
+static fc_optional ignition_for(const fc_pilot *pilot, fc_rung rung, const fc_pending_burn *burn)
 {
-    const bool bare = (pilot->rung >= FC_BARE_SAME_BURNS) && !fc_is_tcm(burn.id);
-    burn.time_s.set = burn.time_s.set && !bare && (burn.time_s.value >= fc_now(pilot));
-    burn.max_dv_km_s.set = burn.max_dv_km_s.set && !bare;
-    if (burn.time_s.set) {
-        /* The vehicle has had its notice of a set time. */
-        fc_optional *earliest = &problem->limits.earliest_ignition_s;
-        earliest->value = fc_min(earliest->value, burn.time_s.value);
+    const bool main = burn->role == FC_MAIN_BURN;
+    const bool kept =
+        burn->time_s.set &&
+        (main ? ((rung < FC_BARE_SAME_BURNS) && (burn->time_s.value >= fc_now(pilot))) : true);
+    const double soonest_s = fc_clock_after(pilot, steps_allowed_for(pilot));
+    return (fc_optional){kept, fc_max(burn->time_s.value, soonest_s)};
+}
+
+static void add_burns(const fc_pilot *pilot, fc_rung rung, fc_problem *problem)
+{
+    const fc_burn_list *tried = &pilot->ladder.tried;
+    problem->burn_count = tried->count;
+    for (int32_t i = 0; i < tried->count; i++) {
+        const fc_pending_burn *burn = &tried->burns[i];
+        fc_burn_request *request = &problem->burns[i];
+        *request = (fc_burn_request){.id = burn->id,
+                                     .finite = burn->engine >= 0,
+                                     .time_s = ignition_for(pilot, rung, burn),
+                                     .max_dv_km_s = burn->max_dv_km_s};
+        request->max_dv_km_s.set = burn->max_dv_km_s.set && (rung < FC_CORRIDOR_ALONE);
+        if (request->finite) {
+            request->engine = fc_engine_now(pilot, burn->engine);
+        }
     }
-    problem->burns[problem->burn_count] = fc_request_for(pilot, &burn);
-    problem->burn_count++;
+}
+
+static double earliest_ignition_s(const fc_pilot *pilot)
+{
+    const double noticed_s = fc_noticed_s(pilot, steps_allowed_for(pilot));
+    const fc_burn_list *tried = &pilot->ladder.tried;
+    const fc_optional set_s = ignition_for(pilot, kind_of(pilot), &tried->burns[0]);
+    return set_s.set ? set_s.value : noticed_s;
+}
+
+/* Windows and spacing yield in the last resort, and to a correction that could not wait for them.
+ */
+static void limit_burn_times(const fc_pilot *pilot, fc_rung rung, fc_problem *problem)
+{
+    fc_limits *limits = &problem->limits;
+    const fc_pending_burn *first = &pilot->ladder.tried.burns[0];
+    double earliest_s = earliest_ignition_s(pilot);
+    if ((rung >= FC_LAST_SAME_BURNS) ||
+        ((first->role != FC_MAIN_BURN) &&
+         (fc_first_free_s(pilot, first->time_s.value) > first->time_s.value))) {
+        limits->window_count = 0;
+        limits->burn_spacing_s = 0.0;
+    } else {
+        earliest_s = fc_max(earliest_s, pilot->vehicle.ready_s);
+    }
+    if (rung == FC_POSTPONED) {
+        earliest_s =
+            fc_max(earliest_s, fc_now(pilot) + (POSTPONED_LEADS * pilot->mission.rules.lead_s));
+    }
+    limits->earliest_ignition_s = (fc_optional){true, earliest_s};
+}
+
+/* The concession being won back is cut to what is asked, those before it are held to what the plan
+ * takes, and those after it are left as free as they were. */
+static void hold_concessions(const fc_pilot *pilot, fc_problem *problem)
+{
+    const fc_ladder *ladder = &pilot->ladder;
+    const fc_mission *mission = &pilot->mission;
+    for (int32_t i = 0; i < FC_SIZED_CONCESSIONS; i++) {
+        const uint32_t flag = fc_concession_flag(i);
+        const double taken = fc_concession_size(pilot, &pilot->plan.flight, flag);
+        const double size = (i == ladder->concession)
+                                ? ladder->asked
+                                : ((i < ladder->concession) ? taken : FC_HUGE);
+        if ((pilot->course.given_up & flag) == 0u) {
+            /* it stands as the mission asked */
+        } else if (flag == FC_GIVE_UP_FLIGHT_TIME) {
+            problem->limits.latest_entry_s.value =
+                mission->problem.limits.latest_entry_s.value +
+                ((size > 0.0) ? size : -mission->rules.flight_time_margin_s);
+        } else {
+            fc_widen_targets(&problem->entry, flag, size, mission->rules.site_rad);
+        }
+    }
+    problem->limits.total_dv_km_s = (fc_optional){ladder->asked > 0.0, ladder->dearest_km_s};
+}
+
+/* A correction of the watch's own starts from the estimate that called for it. */
+static fc_state start_of(const fc_pilot *pilot)
+{
+    const fc_state *fix = &pilot->navigation.fix;
+    const bool fresh = !fc_is_blind(pilot) && (fix->time_s == fc_best_state(pilot)->time_s);
+    return (fresh && (pilot->ladder.tried.burns[0].role != FC_UNSCHEDULED_CORRECTION))
+               ? *fix
+               : *fc_best_state(pilot);
 }
 
 fc_problem fc_rung_problem(const fc_pilot *pilot)
 {
-    fc_problem problem = {.state = pilot->state,
-                          .mass_kg = pilot->report.mass_kg,
-                          .entry = standing_targets(pilot),
-                          .limits = limits_left(pilot)};
-    if (pilot->tcm != FC_NO_TCM) {
-        const fc_pending_burn tcm = {.id = FC_FIRST_TCM_ID + pilot->tcm,
-                                     .engine = fc_tcm_engine(pilot, pilot->tcm),
-                                     .time_s = {true, pilot->tcm_s}};
-        add_burn(pilot, tcm, &problem);
-    }
-    for (int32_t i = 0; i < pilot->tried.count; i++) {
-        add_burn(pilot, pilot->tried.burns[i], &problem);
-    }
-    problem.limits.lunar_altitude_km = floor_km(pilot, problem.burn_count);
-    if (keeps_margins(pilot)) {
-        keep_margins(pilot, &problem);
-    }
-    if ((pilot->rung == FC_WIDENED) || (pilot->rung >= FC_BARE_SAME_BURNS)) {
-        widen(&problem.entry, pilot->mission.rules.site_rad);
+    const fc_rung rung = kind_of(pilot);
+    fc_problem problem = {.state = start_of(pilot),
+                          .mass_kg = pilot->vehicle.mass_kg,
+                          .entry = targets_for(pilot, rung),
+                          .limits = limits_for(pilot, rung)};
+    add_burns(pilot, rung, &problem);
+    limit_burn_times(pilot, rung, &problem);
+    if (pilot->ladder.rung == FC_RECLAIMING) {
+        hold_concessions(pilot, &problem);
     }
     return problem;
+}
+
+/* A solve must end before its own first burn could start, and before that of a plan in hand. */
+static int32_t steps_in_time(const fc_pilot *pilot)
+{
+    const fc_guidance_rules *rules = &pilot->mission.rules;
+    const fc_rung rung = pilot->ladder.rung;
+    double steps = (double)rules->step_limit;
+    if ((rung == FC_POSTPONED) || (rung == FC_RECLAIMING)) {
+        steps = fc_min(steps, STEPS_TO_IMPROVE);
+    }
+    if (rules->step_s > 0.0) {
+        double deadline_s = earliest_ignition_s(pilot);
+        if (pilot->ladder.has_new_plan) {
+            deadline_s = fc_min(deadline_s, fc_next_ignition_s(pilot));
+        }
+        if (fc_sees_low_pass(pilot) && (pilot->watch.lowest_s < (fc_now(pilot) + URGENT_S))) {
+            deadline_s =
+                fc_min(deadline_s, fc_max(fc_now(pilot) + rules->notice_s,
+                                          pilot->begun_s + (STEPS_TO_CORRECT * rules->step_s)));
+        }
+        steps = fc_min(steps, ((deadline_s - fc_clock_after(pilot, 0.0)) / rules->step_s) -
+                                  STEPS_TO_CONCLUDE);
+    }
+    return (int32_t)fc_max(steps, 0.0);
 }
 
 fc_settings fc_rung_settings(const fc_pilot *pilot)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
-    const bool anew = pilot->rung >= FC_SAME_BURNS;
+    const fc_rung rung = pilot->ladder.rung;
     fc_settings settings = fc_default_settings();
-    settings.trim = anew;
+    settings.trim = plans_anew(rung);
     settings.steer = rules->steer;
-    settings.step_limit = rules->step_limit;
-    settings.may_give_up = FC_GIVE_UP_TOTAL_DV;
-    settings.extra_flight_time_s = rules->extra_flight_time_s;
-    if (anew) {
-        /* The extra flight time is given only once. */
-        settings.may_give_up |= (FC_GIVE_UP_FLIGHT_TIME & ~pilot->given_up_before) |
-                                FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE;
+    settings.step_limit = steps_in_time(pilot);
+    settings.extra_flight_time_s =
+        fc_max(rules->extra_flight_time_s - pilot->course.extra_flight_time_s, 0.0);
+    settings.may_give_up = plans_anew(rung) ? FC_TARGETER_CONCESSIONS : FC_GIVE_UP_TOTAL_DV;
+    if ((rung == FC_POSTPONED) || is_last_resort(rung)) {
+        settings.may_give_up = 0u; /* FC_RECLAIMING too */
     }
     return settings;
 }

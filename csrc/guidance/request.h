@@ -1,12 +1,13 @@
-/* The problem that guidance gives the targeter on a rung of its ladder. */
+/* What guidance asks of the targeter on a rung of its ladder. */
 #ifndef FC_GUIDANCE_REQUEST_H
 #define FC_GUIDANCE_REQUEST_H
 
 #include "guidance/pilot.h"
 
-/* The TCM that is due, then pilot->tried, from the present state. */
+/* The ladder's tried burns, from the present state. */
 fc_problem fc_rung_problem(const fc_pilot *pilot);
 
+/* Its step limit is what there is time for, and may be zero. */
 fc_settings fc_rung_settings(const fc_pilot *pilot);
 
 /* How many of the entry targets that still stand are single values, the altitude aside. */

@@ -1,24 +1,31 @@
-/* When the next burn is: the plan's, or a TCM's. */
+/* When a burn may be made, and when the scheduled TCMs are. */
 #ifndef FC_GUIDANCE_SCHEDULE_H
 #define FC_GUIDANCE_SCHEDULE_H
 
 #include "guidance/pilot.h"
 
-/* The burn of the standing plan that has this id, or NULL. */
-const fc_burn *fc_planned_burn(const fc_pilot *pilot, int32_t id);
+/* The earliest ignition for which the vehicle would have its notice, after so many more steps. */
+double fc_noticed_s(const fc_pilot *pilot, double more_steps);
 
-/* The ignition of the first pending burn in the standing plan; FC_HUGE where there is none. */
-double fc_next_ignition_s(const fc_pilot *pilot);
+/* The first time from `time_s` that keeps the spacing, and leaves lead_s for the burn before any
+ * no-burn window. */
+double fc_first_free_s(const fc_pilot *pilot, double time_s);
 
-/* The next TCM before that burn and before entry, other than `except`, or FC_NO_TCM. One that is
- * overdue gets the earliest time at which it can be flown. */
-int32_t fc_next_tcm(const fc_pilot *pilot, int32_t except, double *time_s);
+/* When to make a burn that is wanted at once: at the first free time, unless that is past the
+ * deadline. */
+double fc_prompt_ignition_s(const fc_pilot *pilot, double deadline_s);
 
-/* Puts what is left of a burn that fell short in its place, from the present state, so that the
- * spoilt plan is still a good first guess. */
-void fc_shorten_planned_burn(fc_pilot *pilot);
+/* The next TCM before the next main burn and before entry, or FC_NO_TCM. One that is overdue gets
+ * the earliest time at which it can be flown. One that is first in line is passed over. */
+int32_t fc_next_tcm(const fc_pilot *pilot, double *time_s);
 
 /* Strikes off the TCMs whose time has passed. */
 void fc_drop_passed_tcms(fc_pilot *pilot);
+
+/* Whether it is time to decide on a burn. */
+static inline bool fc_is_due(const fc_pilot *pilot, double ignition_s)
+{
+    return ignition_s <= (fc_now(pilot) + (2.0 * pilot->mission.rules.lead_s));
+}
 
 #endif

@@ -1,31 +1,43 @@
 #include "guidance/vehicle.h"
 
-/* A shortfall within these is an execution error, which later burns take out. */
-#define SHORT_KM_S 1e-3
-#define SHORT_SHARE 0.01
+/* No plan counts on the last of the tanks: the mass and the specific impulse are known no better.
+ */
+#define USABLE_SHARE 0.99
 
-/* A smaller burn is mostly start-up and tail-off, and says little of the thrust. */
-#define LEAST_MEASURING_KM_S 5e-3
-#define LOW_THRUST_SHARE 0.9
-#define MOST_MISFIRES 2
+/* Propellant that goes unexplained by these shares of the mass and of a burn's use is leaking. */
+#define LEAK_SHARE_OF_MASS 2e-4
+#define LEAK_SHARE_OF_BURN 0.03
 
-static bool works(const fc_pilot *pilot, int32_t engine)
+static uint32_t all_engines(const fc_pilot *pilot)
 {
-    return (engine == FC_IMPULSE) || ((pilot->lost_engines & fc_bit(engine)) == 0u);
+    return fc_bit(pilot->mission.engine_count) - 1u;
 }
 
-static double thrust_of(const fc_pilot *pilot, int32_t engine)
+/* An engine that would not light is as good as lost, so long as there is another. */
+bool fc_engine_works(const fc_pilot *pilot, int32_t engine)
 {
-    return pilot->mission.engines[engine].thrust_n * pilot->thrust_share[engine];
+    const fc_vehicle *vehicle = &pilot->vehicle;
+    const uint32_t doubtful = vehicle->lost_engines | vehicle->unlit_engines;
+    const uint32_t out = (doubtful == all_engines(pilot)) ? vehicle->lost_engines : doubtful;
+    return (engine == FC_IMPULSE) || ((engine >= 0) && ((out & fc_bit(engine)) == 0u));
+}
+
+fc_engine fc_engine_now(const fc_pilot *pilot, int32_t engine)
+{
+    fc_engine now = pilot->mission.engines[engine];
+    now.thrust_n *= pilot->vehicle.thrust_share[engine];
+    return now;
 }
 
 int32_t fc_working_engine(const fc_pilot *pilot, bool strongest)
 {
     int32_t best = (pilot->mission.engine_count == 0) ? FC_IMPULSE : FC_NO_ENGINE;
+    double best_n = 0.0;
     for (int32_t i = 0; i < pilot->mission.engine_count; i++) {
-        if (works(pilot, i) &&
-            ((best < 0) || ((thrust_of(pilot, i) > thrust_of(pilot, best)) == strongest))) {
+        const double thrust_n = fc_engine_now(pilot, i).thrust_n;
+        if (fc_engine_works(pilot, i) && ((best < 0) || ((thrust_n > best_n) == strongest))) {
             best = i;
+            best_n = thrust_n;
         }
     }
     return best;
@@ -34,118 +46,71 @@ int32_t fc_working_engine(const fc_pilot *pilot, bool strongest)
 int32_t fc_tcm_engine(const fc_pilot *pilot, int32_t tcm)
 {
     const int32_t engine = pilot->mission.tcms[tcm].engine;
-    return works(pilot, engine) ? engine : fc_working_engine(pilot, false);
+    return fc_engine_works(pilot, engine) ? engine : fc_working_engine(pilot, false);
 }
 
-fc_burn_request fc_request_for(const fc_pilot *pilot, const fc_pending_burn *burn)
+int32_t fc_engine_for(const fc_pilot *pilot, double dv_km_s, double within_s)
 {
-    fc_burn_request request = {
-        .id = burn->id, .time_s = burn->time_s, .max_dv_km_s = burn->max_dv_km_s};
-    if (burn->engine >= 0) {
-        request.finite = true;
-        request.engine = pilot->mission.engines[burn->engine];
-        request.engine.thrust_n = thrust_of(pilot, burn->engine);
-    }
-    return request;
+    const int32_t weakest = fc_working_engine(pilot, false);
+    const bool will_do = (weakest < 0) || ((1e3 * dv_km_s * pilot->vehicle.mass_kg) <
+                                           (within_s * fc_engine_now(pilot, weakest).thrust_n));
+    return will_do ? weakest : fc_working_engine(pilot, true);
 }
 
-void fc_close_burn(fc_pilot *pilot, int32_t id, double time_s)
+double fc_propellant_for(const fc_pilot *pilot, int32_t engine, double mass_kg, double dv_km_s)
 {
-    if (fc_is_tcm(id)) {
-        pilot->tcms_done |= fc_bit(id - FC_FIRST_TCM_ID);
-        return;
-    }
-    pilot->last_flown_s = (fc_optional){true, time_s};
-    if (id < FC_MAX_BURNS) {
-        pilot->flown_s[id] = pilot->last_flown_s;
-    }
-    fc_burn_list *pending = &pilot->pending;
-    for (int32_t i = 1; i < pending->count; i++) {
-        pending->burns[i - 1] = pending->burns[i];
-    }
-    pending->count--;
+    return (engine < 0)
+               ? 0.0
+               : (-mass_kg *
+                  fc_expm1(-dv_km_s / fc_exhaust_speed(pilot->mission.engines[engine].isp_s)));
 }
 
-/* The rocket equation gives the propellant that the burn used, and so the thrust. */
-static void measure_thrust(fc_pilot *pilot)
+fc_optional fc_usable_propellant_kg(const fc_pilot *pilot)
 {
-    const fc_report *report = &pilot->report;
-    const int32_t index = pilot->fired.engine;
-    if ((index == FC_IMPULSE) || (report->sensed_dv_km_s < LEAST_MEASURING_KM_S) ||
-        (report->burn_duration_s <= 0.0)) {
-        return;
+    const fc_vehicle *vehicle = &pilot->vehicle;
+    const fc_problem *problem = &pilot->mission.problem;
+    fc_optional left_kg = {true, vehicle->propellant_kg};
+    if (!vehicle->gauged) {
+        left_kg = problem->limits.propellant_kg;
+        left_kg.value -= fc_max(problem->mass_kg - vehicle->mass_kg, 0.0);
     }
-    const fc_engine *engine = &pilot->mission.engines[index];
-    const double exhaust_km_s = fc_exhaust_speed(engine->isp_s);
-    const double used_kg =
-        -pilot->mass_before_kg * fc_expm1(-report->sensed_dv_km_s / exhaust_km_s);
-    const double thrust_n = used_kg * exhaust_km_s * 1e3 / report->burn_duration_s;
-    const double share = thrust_n / (engine->thrust_n * pilot->fired.throttle);
-    if (share < (LOW_THRUST_SHARE * pilot->thrust_share[index])) {
-        pilot->decision.notes |= FC_SAW_LOW_THRUST;
-        /* A TCM is too short for its timing to matter. */
-        pilot->plan_holds = pilot->plan_holds && fc_is_tcm(pilot->fired.id);
-    }
-    pilot->thrust_share[index] = share;
+    left_kg.value = USABLE_SHARE * fc_max(left_kg.value, 0.0);
+    return left_kg;
 }
 
-/* An engine that will not light is as good as lost, so long as there is another. */
-static void count_misfire(fc_pilot *pilot)
+double fc_dv_left_km_s(const fc_pilot *pilot, int32_t engine)
 {
-    const int32_t engine = pilot->fired.engine;
-    pilot->misfires = (pilot->report.sensed_dv_km_s > 0.0) ? 0 : (pilot->misfires + 1);
-    if ((pilot->misfires >= MOST_MISFIRES) &&
-        (fc_working_engine(pilot, true) != fc_working_engine(pilot, false)) &&
-        (engine != FC_IMPULSE)) {
-        pilot->lost_engines |= fc_bit(engine);
-        pilot->decision.notes |= FC_SAW_ENGINE_LOST;
-        pilot->misfires = 0;
+    const fc_optional usable_kg = fc_usable_propellant_kg(pilot);
+    if ((engine < 0) || !usable_kg.set || !(usable_kg.value < pilot->vehicle.mass_kg)) {
+        return (engine == FC_NO_ENGINE) ? 0.0 : FC_HUGE;
     }
+    return -fc_exhaust_speed(pilot->mission.engines[engine].isp_s) *
+           fc_log(1.0 - (usable_kg.value / pilot->vehicle.mass_kg));
 }
 
-static void note_burn(fc_pilot *pilot)
+double fc_reserve_kg(const fc_pilot *pilot)
 {
-    const fc_command *fired = &pilot->fired;
-    const double sensed_km_s = pilot->report.sensed_dv_km_s;
-    pilot->spent_dv_km_s += sensed_km_s;
-    measure_thrust(pilot);
-    count_misfire(pilot);
-    if ((sensed_km_s > 0.0) &&
-        ((fired->dv_km_s - sensed_km_s) < (SHORT_KM_S + (SHORT_SHARE * fired->dv_km_s)))) {
-        pilot->ready_s = fc_now(pilot) + pilot->mission.problem.limits.burn_spacing_s;
-        fc_close_burn(pilot, fired->id, fired->ignition_s);
-        return;
-    }
-    /* What is left of the burn stays first in line. */
-    pilot->decision.notes |= FC_SAW_SHORT_BURN;
-    if (!fc_is_tcm(fired->id)) {
-        pilot->plan_holds = false;
-        pilot->pending.burns[0].max_dv_km_s.value -= sensed_km_s;
-    }
+    const double dry_kg = pilot->vehicle.mass_kg - fc_usable_propellant_kg(pilot).value;
+    return fc_propellant_for(pilot, fc_working_engine(pilot, false), fc_max(dry_kg, 0.0),
+                             pilot->mission.rules.dv_margin_km_s);
 }
 
-static void reassign_engines(fc_pilot *pilot)
+bool fc_note_vehicle(fc_pilot *pilot, const fc_report *report, double burnt_kg)
 {
-    const int32_t strongest = fc_working_engine(pilot, true);
-    const bool weakened = (pilot->decision.notes & FC_SAW_LOW_THRUST) != 0u;
-    for (int32_t i = 0; i < pilot->pending.count; i++) {
-        int32_t *engine = &pilot->pending.burns[i].engine;
-        if (!works(pilot, *engine) || (weakened && (*engine == pilot->fired.engine))) {
-            pilot->plan_holds = false;
-            *engine = (strongest == FC_NO_ENGINE) ? *engine : strongest;
-        }
-    }
-}
-
-void fc_note_vehicle(fc_pilot *pilot)
-{
-    const uint32_t lost = pilot->report.lost_engines & (fc_bit(pilot->mission.engine_count) - 1u);
-    if ((lost & ~pilot->lost_engines) != 0u) {
+    fc_vehicle *vehicle = &pilot->vehicle;
+    const uint32_t newly_lost = report->lost_engines & all_engines(pilot) & ~vehicle->lost_engines;
+    if (newly_lost != 0u) {
         pilot->decision.notes |= FC_SAW_ENGINE_LOST;
     }
-    pilot->lost_engines |= lost;
-    if (pilot->has_fired) {
-        note_burn(pilot);
+    vehicle->lost_engines |= newly_lost;
+    vehicle->clock_s = report->navigation.time_s;
+    if (pilot->mission.engine_count > 0) {
+        const double missing_kg = vehicle->propellant_kg - report->propellant_kg - burnt_kg;
+        vehicle->leaking =
+            missing_kg > ((LEAK_SHARE_OF_MASS * report->mass_kg) + (LEAK_SHARE_OF_BURN * burnt_kg));
+        vehicle->mass_kg = report->mass_kg;
+        vehicle->propellant_kg = report->propellant_kg;
+        vehicle->gauged = vehicle->gauged || (report->propellant_kg > 0.0);
     }
-    reassign_engines(pilot);
+    return newly_lost != 0u;
 }

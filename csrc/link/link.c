@@ -12,6 +12,7 @@
 
 _Static_assert(sizeof(fc_table) >= (sizeof(fc_mission) + sizeof(fc_patch_problem)),
                "FC_REQUEST_BYTES is too small for these limits");
+_Static_assert(FC_REQUEST_BYTES >= FC_REPLY_BYTES, "a saved state must fit in a request");
 _Static_assert(FC_LINK_NEWEST_VERSION == (int32_t)FC_RECORDS_VERSION,
                "a packet's version is that of its records");
 
@@ -49,7 +50,7 @@ static uint8_t reply_version(const fc_link *link)
 static fc_link_verdict judge(fc_link *link)
 {
     const bool greeting = link->kind == FC_HELLO;
-    fc_wire wire = {.bytes = link->request,
+    fc_wire wire = {.source = link->request,
                     .size = link->request_size - FC_CHECKSUM_BYTES,
                     .at = FC_HEADER_BYTES,
                     .reading = true,

@@ -37,6 +37,13 @@ bool fc_read_request(fc_link *link, fc_wire *wire)
         fc_wire_u32(wire, &arguments->steps);
         wire->failed = wire->failed || (arguments->steps == 0u);
         break;
+    case FC_SAVE_GUIDANCE:
+        wire->failed = wire->version < 2u;
+        break;
+    case FC_RESTORE_GUIDANCE:
+        wire->failed = wire->version < 2u;
+        wire->at = wire->size;
+        break;
     case FC_HELLO:
     case FC_GET_PLAN:
     case FC_GET_DECISION:
@@ -100,12 +107,17 @@ static fc_status get_plan(fc_link *link)
 static fc_status take_over(fc_link *link)
 {
     const fc_link_arguments *given = &link->arguments;
+    const uint8_t *contents = &link->request[FC_HEADER_BYTES];
+    const size_t size = link->request_size - (FC_HEADER_BYTES + FC_CHECKSUM_BYTES);
     fc_status status;
     link->solving = false;
     link->guiding = false;
     if (link->kind == FC_LOAD_TABLE) {
-        status = fc_table_load(&link->table, &link->request[FC_HEADER_BYTES],
-                               link->request_size - (FC_HEADER_BYTES + FC_CHECKSUM_BYTES));
+        status = fc_table_load(&link->table, contents, size);
+    } else if (link->kind == FC_RESTORE_GUIDANCE) {
+        status =
+            fc_guidance_restore(&link->guidance, &link->workspace, &link->table, contents, size);
+        link->guiding = status == FC_OK;
     } else if (link->kind == FC_START_MISSION) {
         status = fc_guidance_start(&link->guidance, &link->workspace, &link->table, &given->mission,
                                    given->has_plan ? &given->plan : NULL);
@@ -139,6 +151,13 @@ void fc_link_work(fc_link *link)
         case FC_GET_DECISION:
             if (link->guiding) {
                 link->status = fc_guidance_decision(&link->guidance, &link->arguments.decision);
+            }
+            break;
+        case FC_SAVE_GUIDANCE:
+            if (link->guiding) {
+                link->status =
+                    fc_guidance_save(&link->guidance, &link->request[FC_HEADER_BYTES],
+                                     FC_SAVED_GUIDANCE_BYTES, &link->arguments.saved_size);
             }
             break;
         default:
@@ -201,6 +220,11 @@ void fc_write_answer(fc_link *link, fc_wire *wire)
     case FC_GET_DECISION:
         fc_wire_decision(wire, &link->arguments.decision);
         fc_wire_cost(wire, &link->cost);
+        break;
+    case FC_SAVE_GUIDANCE:
+        for (size_t i = 0u; i < link->arguments.saved_size; i++) {
+            (void)fc_wire_byte(wire, link->request[FC_HEADER_BYTES + i]);
+        }
         break;
     default:
         /* The status says it all. */

@@ -24,6 +24,19 @@ uint32_t fc_decode_u32(const uint8_t *bytes)
            ((uint32_t)bytes[3] << 24u);
 }
 
+/* Each word counts times an odd number of its own, which loses no bit of it. */
+uint32_t fc_memory_sum(const uint8_t *bytes, size_t size)
+{
+    uint32_t sum = 0x9e3779b9u;
+    uint32_t weight = 1u;
+    for (size_t i = 0u; i < size; i += 4u) {
+        const uint32_t word = fc_decode_u32(&bytes[i]);
+        sum += weight * (word ^ (word >> 16u));
+        weight += 2u;
+    }
+    return sum;
+}
+
 double fc_decode_f64(const uint8_t *bytes)
 {
     const fc_binary64 number = {.bits = fc_decode_u32(bytes) |

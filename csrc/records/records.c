@@ -1,18 +1,18 @@
 #include "records/records.h"
 
-static void wire_vec3(fc_wire *wire, fc_vec3 *vector)
+void fc_wire_vec3(fc_wire *wire, fc_vec3 *vector)
 {
     fc_wire_real(wire, &vector->x);
     fc_wire_real(wire, &vector->y);
     fc_wire_real(wire, &vector->z);
 }
 
-static void wire_state(fc_wire *wire, fc_state *state)
+void fc_wire_state(fc_wire *wire, fc_state *state)
 {
     fc_wire_real(wire, &state->time_s);
     state->center = (fc_body)fc_wire_byte(wire, (uint8_t)state->center);
-    wire_vec3(wire, &state->position_km);
-    wire_vec3(wire, &state->velocity_km_s);
+    fc_wire_vec3(wire, &state->position_km);
+    fc_wire_vec3(wire, &state->velocity_km_s);
 }
 
 static void wire_engine(fc_wire *wire, fc_engine *engine)
@@ -22,7 +22,7 @@ static void wire_engine(fc_wire *wire, fc_engine *engine)
     fc_wire_real(wire, &engine->min_throttle);
 }
 
-static void wire_optional(fc_wire *wire, fc_optional *optional)
+void fc_wire_optional(fc_wire *wire, fc_optional *optional)
 {
     fc_wire_bool(wire, &optional->set);
     fc_wire_real(wire, &optional->value);
@@ -33,8 +33,8 @@ static void wire_burn_request(fc_wire *wire, fc_burn_request *request)
     fc_wire_i32(wire, &request->id);
     fc_wire_bool(wire, &request->finite);
     wire_engine(wire, &request->engine);
-    wire_optional(wire, &request->time_s);
-    wire_optional(wire, &request->max_dv_km_s);
+    fc_wire_optional(wire, &request->time_s);
+    fc_wire_optional(wire, &request->max_dv_km_s);
 }
 
 static void wire_range(fc_wire *wire, fc_range *range)
@@ -60,10 +60,10 @@ static void wire_window(fc_wire *wire, fc_window *window)
 
 static void wire_limits(fc_wire *wire, fc_limits *limits)
 {
-    wire_optional(wire, &limits->total_dv_km_s);
-    wire_optional(wire, &limits->propellant_kg);
-    wire_optional(wire, &limits->latest_entry_s);
-    wire_optional(wire, &limits->earliest_ignition_s);
+    fc_wire_optional(wire, &limits->total_dv_km_s);
+    fc_wire_optional(wire, &limits->propellant_kg);
+    fc_wire_optional(wire, &limits->latest_entry_s);
+    fc_wire_optional(wire, &limits->earliest_ignition_s);
     fc_wire_real(wire, &limits->lunar_altitude_km);
     fc_wire_real(wire, &limits->burn_spacing_s);
     fc_wire_count(wire, &limits->window_count, FC_MAX_NO_BURN_WINDOWS);
@@ -71,14 +71,14 @@ static void wire_limits(fc_wire *wire, fc_limits *limits)
         wire_window(wire, &limits->no_burn_windows[i]);
     }
     if (wire->version >= 2u) {
-        wire_optional(wire, &limits->missed_burn_altitude_km);
+        fc_wire_optional(wire, &limits->missed_burn_altitude_km);
         fc_wire_real(wire, &limits->missed_burn_coast_s);
     }
 }
 
 void fc_wire_problem(fc_wire *wire, fc_problem *problem)
 {
-    wire_state(wire, &problem->state);
+    fc_wire_state(wire, &problem->state);
     fc_wire_real(wire, &problem->mass_kg);
     fc_wire_count(wire, &problem->burn_count, FC_MAX_BURNS);
     for (int32_t i = 0; i < problem->burn_count; i++) {
@@ -101,7 +101,7 @@ void fc_wire_settings(fc_wire *wire, fc_settings *settings)
 
 static void wire_patch_point(fc_wire *wire, fc_patch_point *point)
 {
-    wire_state(wire, &point->state);
+    fc_wire_state(wire, &point->state);
     fc_wire_i32(wire, &point->burn);
     fc_wire_bool(wire, &point->free_time);
 }
@@ -110,7 +110,7 @@ static void wire_patch_constraint(fc_wire *wire, fc_patch_constraint *constraint
 {
     constraint->kind = (fc_patch_constraint_kind)fc_wire_byte(wire, (uint8_t)constraint->kind);
     fc_wire_i32(wire, &constraint->point);
-    wire_vec3(wire, &constraint->vector);
+    fc_wire_vec3(wire, &constraint->vector);
     wire_range(wire, &constraint->range);
 }
 
@@ -142,11 +142,11 @@ static void wire_miss(fc_wire *wire, fc_miss *miss)
 static void wire_burn(fc_wire *wire, fc_burn *burn)
 {
     fc_wire_i32(wire, &burn->id);
-    wire_state(wire, &burn->ignition);
-    wire_vec3(wire, &burn->delta_v_km_s);
+    fc_wire_state(wire, &burn->ignition);
+    fc_wire_vec3(wire, &burn->delta_v_km_s);
     fc_wire_real(wire, &burn->duration_s);
-    wire_vec3(wire, &burn->direction);
-    wire_vec3(wire, &burn->direction_rate_1_s);
+    fc_wire_vec3(wire, &burn->direction);
+    fc_wire_vec3(wire, &burn->direction_rate_1_s);
     fc_wire_real(wire, &burn->throttle);
     fc_wire_real(wire, &burn->propellant_kg);
 }
@@ -159,13 +159,13 @@ static void wire_flight(fc_wire *wire, fc_flight *flight)
     }
     fc_wire_real(wire, &flight->total_dv_km_s);
     fc_wire_real(wire, &flight->propellant_kg);
-    wire_optional(wire, &flight->lowest_lunar_altitude_km);
-    wire_state(wire, &flight->end);
+    fc_wire_optional(wire, &flight->lowest_lunar_altitude_km);
+    fc_wire_state(wire, &flight->end);
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         fc_wire_real(wire, &flight->entry[i]);
     }
     if (wire->version >= 2u) {
-        wire_optional(wire, &flight->lowest_missed_burn_altitude_km);
+        fc_wire_optional(wire, &flight->lowest_missed_burn_altitude_km);
     }
 }
 
@@ -233,6 +233,13 @@ static void wire_guidance_rules(fc_wire *wire, fc_guidance_rules *rules)
     fc_wire_real(wire, &rules->gate_km_s);
     fc_wire_i32(wire, &rules->step_limit);
     fc_wire_bool(wire, &rules->steer);
+    if (wire->version >= 2u) {
+        fc_wire_real(wire, &rules->silence_s);
+        fc_wire_real(wire, &rules->step_s);
+        fc_wire_real(wire, &rules->navigation_km);
+        fc_wire_real(wire, &rules->navigation_km_s);
+        fc_wire_bool(wire, &rules->no_corrections);
+    }
 }
 
 void fc_wire_mission(fc_wire *wire, fc_mission *mission)
@@ -254,22 +261,25 @@ void fc_wire_mission(fc_wire *wire, fc_mission *mission)
 
 void fc_wire_report(fc_wire *wire, fc_report *report)
 {
-    wire_state(wire, &report->navigation);
+    fc_wire_state(wire, &report->navigation);
     fc_wire_real(wire, &report->mass_kg);
     fc_wire_real(wire, &report->propellant_kg);
     fc_wire_u32(wire, &report->lost_engines);
     fc_wire_real(wire, &report->sensed_dv_km_s);
     fc_wire_real(wire, &report->burn_duration_s);
+    if (wire->version >= 2u) {
+        fc_wire_bool(wire, &report->burning);
+    }
 }
 
-static void wire_command(fc_wire *wire, fc_command *command)
+void fc_wire_command(fc_wire *wire, fc_command *command)
 {
     fc_wire_i32(wire, &command->id);
     fc_wire_i32(wire, &command->engine);
     fc_wire_real(wire, &command->ignition_s);
     fc_wire_real(wire, &command->dv_km_s);
-    wire_vec3(wire, &command->direction);
-    wire_vec3(wire, &command->direction_rate_1_s);
+    fc_wire_vec3(wire, &command->direction);
+    fc_wire_vec3(wire, &command->direction_rate_1_s);
     fc_wire_real(wire, &command->throttle);
     fc_wire_real(wire, &command->duration_s);
     fc_wire_real(wire, &command->timeout_s);
@@ -292,11 +302,16 @@ void fc_wire_decision(fc_wire *wire, fc_decision *decision)
 {
     decision->action = (fc_action)fc_wire_byte(wire, (uint8_t)decision->action);
     fc_wire_real(wire, &decision->wake_s);
-    wire_command(wire, &decision->command);
+    fc_wire_command(wire, &decision->command);
     fc_wire_u32(wire, &decision->notes);
     fc_wire_u32(wire, &decision->given_up);
     fc_wire_count(wire, &decision->solve_count, FC_MAX_SOLVES);
     for (int32_t i = 0; i < decision->solve_count; i++) {
         wire_solve(wire, &decision->solves[i]);
+    }
+    if (wire->version >= 2u) {
+        fc_wire_i32(wire, &decision->steps);
+        fc_wire_optional(wire, &decision->entry_s);
+        fc_wire_optional(wire, &decision->lowest_altitude_km);
     }
 }

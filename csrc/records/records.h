@@ -7,12 +7,16 @@
 #include "flightcode/guidance.h"
 #include "records/wire.h"
 
+void fc_wire_vec3(fc_wire *wire, fc_vec3 *vector);
+void fc_wire_state(fc_wire *wire, fc_state *state);
+void fc_wire_optional(fc_wire *wire, fc_optional *optional);
 void fc_wire_problem(fc_wire *wire, fc_problem *problem);
 void fc_wire_settings(fc_wire *wire, fc_settings *settings);
 void fc_wire_patch_problem(fc_wire *wire, fc_patch_problem *patches);
 void fc_wire_plan(fc_wire *wire, fc_plan *plan);
 void fc_wire_mission(fc_wire *wire, fc_mission *mission);
 void fc_wire_report(fc_wire *wire, fc_report *report);
+void fc_wire_command(fc_wire *wire, fc_command *command);
 void fc_wire_decision(fc_wire *wire, fc_decision *decision);
 
 #endif

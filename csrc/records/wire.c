@@ -8,7 +8,7 @@ uint8_t fc_wire_byte(fc_wire *wire, uint8_t value)
     if (wire->at >= wire->size) {
         wire->failed = true;
     } else if (wire->reading) {
-        result = wire->bytes[wire->at];
+        result = wire->source[wire->at];
         wire->at++;
     } else {
         wire->bytes[wire->at] = value;

@@ -9,7 +9,8 @@
 #define FC_RECORDS_VERSION 2u
 
 typedef struct {
-    uint8_t *bytes;
+    uint8_t *bytes;        /* written to */
+    const uint8_t *source; /* read from */
     size_t size;
     size_t at;
     bool reading;

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from flightcode import _core
+from flightcode._core import guidance
 
 # In the order in which a solve gives them up.
 CONCESSIONS = {
@@ -11,6 +12,11 @@ CONCESSIONS = {
     "azimuth": _core.GIVE_UP_AZIMUTH,
     "site": _core.GIVE_UP_SITE,
 }
+# Guidance may also give up these, but only to save the crew.
+_IN_FLIGHT = CONCESSIONS | {
+    "lunar-floor": guidance.GAVE_UP_FLOOR,
+    "burn-limits": guidance.GAVE_UP_BURN_LIMITS,
+}
 USUAL_FALLBACK = ("azimuth", "site")
 
 _WORDS = {
@@ -18,12 +24,14 @@ _WORDS = {
     "flight-time": "the flight-time limit",
     "azimuth": "the azimuth",
     "site": "the site",
+    "lunar-floor": "a lunar floor",
+    "burn-limits": "a limit on a burn's size or time",
 }
 
 
 def concessions(flags: int) -> tuple[str, ...]:
     """The names of what the core gave up."""
-    return tuple(name for name, flag in CONCESSIONS.items() if flags & flag)
+    return tuple(name for name, flag in _IN_FLIGHT.items() if flags & flag)
 
 
 def concessions_text(names: Iterable[str]) -> str:

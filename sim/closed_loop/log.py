@@ -17,12 +17,18 @@ _BEFORE_SOLVES = {
     "low-thrust": "thrust is low",
     "stale-plan": "the stored plan is out of date",
     "refused-navigation": "the navigation state is refused",
+    "drift": "the coast has left the plan",
+    "low-propellant": "too little propellant is left for the plan",
 }
 _AFTER_SOLVES = {
     "kept-plan": "the last good plan stands",
     "added-burn": "a burn is added",
     "lowered-floor": "the plan passes under the lunar floor",
+    "held-burn": "the burn waits for navigation",
 }
+# A note that lasts from one decision to the next is logged when it begins.
+_LASTING = NOTES["refused-navigation"] | NOTES["low-pass"]
+_PURPOSES = {"correction": NOTES["correction"], "safety": NOTES["safety-burn"]}
 # Guidance's problems have their own burns, so these misses cannot be named by the scenario's.
 _BURN_MISSES = {
     MissKind.BURN_DV: "a burn is over its max_dv_m_s",
@@ -40,19 +46,32 @@ class Log:
         self.burns: list[FlownBurn] = []
         self.given_up = 0
         self.failure = ""  # why there is no plan, for as long as there is none
+        self._lasting_notes = 0
+        self._purposes: dict[int, str] = {}  # of the burns that are in no plan or schedule, by id
         start_s = mission.scenario.state.time_s
         self._add_solves(start_s, mission.nominal_solves, "nominal")
+        if plan := mission.nominal_plan:
+            self._give_up(start_s, plan.given_up, mission.nominal_solves, plan.flight.end.time_s)
 
     def add(self, time_s: float, kind: str, text: str) -> None:
         self.events.append(Event(time_s, kind, text))
 
     def add_decision(self, time_s: float, decision: Decision) -> None:
-        if not (decision.notes or decision.solves or decision.action == Action.GIVE_UP):
+        lasted, self._lasting_notes = self._lasting_notes, decision.notes & _LASTING
+        notes = decision.notes & ~lasted
+        if lasted & ~decision.notes & NOTES["refused-navigation"]:
+            self.add(time_s, "guidance", "the navigation state is accepted again")
+        if not (notes or decision.solves or decision.action == Action.GIVE_UP):
             return  # most reports are uneventful
-        seen = [text for name, text in _BEFORE_SOLVES.items() if decision.notes & NOTES[name]]
+        seen = [text for name, text in _BEFORE_SOLVES.items() if notes & NOTES[name]]
+        if notes & NOTES["low-pass"]:
+            seen.append(_low_pass_text(decision.lowest_altitude_km or 0.0))
         if seen:
             self.add(time_s, "guidance", "; ".join(seen))
-        self._add_solves(time_s, decision.solves, "fault" if seen or self.failure else "routine")
+        self._purposes |= {decision.command.id: p for p, note in _PURPOSES.items() if notes & note}
+        troubled = seen or self._lasting_notes or self.failure or notes & NOTES["correction"]
+        self._add_solves(time_s, decision.solves, "fault" if troubled else "routine")
+        self._add_concessions(time_s, decision)
         chosen = [text for name, text in _AFTER_SOLVES.items() if decision.notes & NOTES[name]]
         if chosen:
             self.add(time_s, "guidance", "; ".join(chosen))
@@ -65,17 +84,21 @@ class Log:
             )
             self.add(time_s, "skip", f"{name}: {dv_m_s:.3f} m/s is too small to matter")
         if decision.action == Action.GIVE_UP:
-            self.failure = self.failure if decision.solves else "no engine is left"
+            in_time = decision.wake_s < self._mission.onboard_table.end_s
+            self.failure = "no engine is left" if in_time else self.failure or "its table ends"
             self.add(time_s, "guidance", f"gives up: {self.failure}")
-        elif self.failure:
-            self.add(time_s, "guidance", f"tries again at {decision.wake_s / HOUR_S:.2f} h")
+        elif self.failure and decision.solves:
+            self.add(time_s, "guidance", "has no way home; it keeps watch, and will search again")
 
     def add_burn(self, command: Command, firing: Firing) -> None:
         impulse = command.engine == guidance.IMPULSE
+        purpose = self._purposes.get(command.id)
+        name = self._mission.burn_name(command.id)
         burn = FlownBurn(
-            name=self._mission.burn_name(command.id),
+            name=name.replace("added", purpose) if purpose else name,
             engine=None if impulse else self._mission.engines[command.engine],
-            is_tcm=guidance.FIRST_TCM_ID <= command.id < guidance.FIRST_ADDED_ID,
+            is_tcm=purpose == "correction"
+            or guidance.FIRST_TCM_ID <= command.id < guidance.FIRST_ADDED_ID,
             ignition=firing.ignition,
             duration_s=firing.duration_s,
             planned_dv_m_s=command.dv_km_s * 1e3,
@@ -107,11 +130,23 @@ class Log:
         if solves:
             named = [s.blocker for s in solves if s.blocker.kind != MissKind.NO_PATH]
             self.failure = "" if adopted else self._miss_text((named or [solves[0].blocker])[0])
-        if adopted and (lost := concessions(adopted.given_up & ~self.given_up)):
-            self.given_up |= adopted.given_up
-            cause = self._miss_text(adopted.blocker) if adopted.blocker.kind else ""
-            text = f"gives up {concessions_text(lost)}"
-            self.add(time_s, "guidance", f"{text}: {cause}" if cause else text)
+
+    def _add_concessions(self, time_s: float, decision: Decision) -> None:
+        if regained := concessions(self.given_up & ~decision.given_up):
+            self.add(time_s, "guidance", f"wins back {concessions_text(regained)}")
+        self._give_up(time_s, decision.given_up, decision.solves, decision.entry_s)
+
+    def _give_up(
+        self, time_s: float, flags: int, solves: tuple[guidance.Solve, ...], entry_s: float | None
+    ) -> None:
+        lost, self.given_up = concessions(flags & ~self.given_up), flags
+        if not lost:
+            return
+        text = f"gives up {concessions_text(lost)}"
+        if "flight-time" in lost and entry_s is not None:
+            text += f", and enters at {entry_s / HOUR_S:.1f} h"
+        blocker = next((s.blocker for s in solves if s.given_up and s.blocker.kind), None)
+        self.add(time_s, "guidance", f"{text}: {self._miss_text(blocker)}" if blocker else text)
 
     def _solve_text(self, solve: guidance.Solve, cause: str) -> str:
         start = "nominal" if cause == "nominal" else "warm" if solve.warm else "cold"
@@ -133,6 +168,12 @@ class Log:
             return f"it needs {miss.value * 1e3:,.1f} m/s, and can spare {miss.limit * 1e3:,.1f}"
         blocker = blocker_of(self._mission.scenario, miss)
         return blocker.message if blocker else "the solve ran out of steps"
+
+
+def _low_pass_text(altitude_km: float) -> str:
+    if altitude_km <= 0:
+        return "the coast meets the Moon"
+    return f"the coast passes {altitude_km:.1f} km over the Moon"
 
 
 def _count(number: int, noun: str) -> str:

@@ -24,7 +24,7 @@ from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
 from .world import INTERRUPTS_A_COAST, INTERRUPTS_AN_ORDER, World
 
-_MOST_DECISIONS = 5000  # a week without navigation takes about 1,000
+_MOST_DECISIONS = 200_000  # three weeks without navigation, at the least silence_s, take 120,000
 
 
 def fly(
@@ -118,7 +118,7 @@ class _Loop:
         decision, damaged = self._avionics.decide(truth.report())
         if damaged:
             log.add(reported_s, "computer", f"finds damage in {damaged}, and restores its state")
-        ready_s = reported_s + _steps_of(decision) * self._mission.rules.step_s
+        ready_s = reported_s + decision.steps * self._mission.rules.step_s
         if not truth.await_decision(ready_s):
             return None
         self._avionics.save()
@@ -139,10 +139,6 @@ class _Loop:
             truth.coast(math.inf, INTERRUPTS_AN_ORDER)
         elif firing := truth.fire(command, self._mission.burn_name(command.id)):
             self._log.add_burn(command, firing)
-
-
-def _steps_of(decision: Decision) -> int:
-    return sum(solve.steps for solve in decision.solves)
 
 
 def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:

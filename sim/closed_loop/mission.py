@@ -90,7 +90,8 @@ def prepare_mission(
     vehicle = scenario.vehicle
     masses = (vehicle.mass_kg, vehicle.propellant_kg or 0.0) if vehicle else ()
     with core_errors(scenario.source):
-        computer.start(mission.onboard_table, mission.core, None)
+        unhurried = replace(mission.core.rules, step_s=0.0)  # this plan is made before flight
+        computer.start(mission.onboard_table, replace(mission.core, rules=unhurried), None)
         decision = decide(computer, guidance.Report(scenario.state, *masses))
     found = any(solve.adopted for solve in decision.solves)
     plan = computer.plan() if found else None
@@ -123,7 +124,9 @@ def _unplanned(
         burns = [burn.name for burn in scenario.burns] + [tcm.name for tcm in schedule]
         faults = checked_faults((*read_faults(scenario), *more_faults), engines, burns)
         rules, truth = read_rules(scenario), read_truth_forces(scenario)
-        core = _core_mission(scenario, engines, schedule, rules)
+        dispersions = dispersions or read_dispersions(scenario)
+        core_rules = rules.for_core(scenario, dispersions, corrects=bool(schedule))
+        core = _core_mission(scenario, engines, schedule, core_rules)
         assert scenario.entry and core.problem.limits.latest_entry_s is not None
         latest_s = core.problem.limits.latest_entry_s + core.rules.extra_flight_time_s
         span_s = scenario.state.time_s - LEAD_S, latest_s + longest_delay_s(faults) + MARGIN_S
@@ -133,7 +136,7 @@ def _unplanned(
         )
         return Mission(
             scenario=scenario,
-            dispersions=dispersions or read_dispersions(scenario),
+            dispersions=dispersions,
             tcms=schedule,
             faults=faults,
             rules=rules,
@@ -146,7 +149,7 @@ def _unplanned(
 
 
 def _core_mission(
-    scenario: Scenario, engines: tuple[str, ...], tcms: tuple[Tcm, ...], rules: GuidanceRules
+    scenario: Scenario, engines: tuple[str, ...], tcms: tuple[Tcm, ...], rules: guidance.Rules
 ) -> guidance.Mission:
     def index(name: str | None) -> int:
         if name is not None and not engines:
@@ -177,5 +180,5 @@ def _core_mission(
             )
             for tcm in tcms
         ),
-        rules=rules.for_core(scenario),
+        rules=rules,
     )

@@ -3,17 +3,21 @@
 import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from flightcode import Forces, Scenario
 from flightcode._core import guidance
 from flightcode._support.checked import Checked, read_record, refuse
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError, blaming
+from flightcode.scenario.dispersions import Dispersions
 
 _CORE = guidance.default_rules()
 
 _TRUTH_GRAVITY = {"earth_gravity": (8, 8), "moon_gravity": (20, 20)}
 _J2 = (2, 0)
 _INSTRUCTIONS_A_STEP = 1e6
+_SHORTEST_SILENCE_S = 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +36,10 @@ class GuidanceRules(Checked):
     gate_km: float = _CORE.gate_km
     gate_m_s: float = _CORE.gate_km_s * 1e3
     processor_mips: float = 100.0  # millions of instructions a second
+    silence_s: float = _CORE.silence_s
+    # Navigation's standard errors, as guidance is told them. None: as the dispersions have them.
+    navigation_km: float | None = None
+    navigation_m_s: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("lead_s", "notice_s"):
@@ -46,13 +54,20 @@ class GuidanceRules(Checked):
             self._number(name, at_least=0, at_most=1e4)
         self._number("flight_time_margin_h", at_least=0, at_most=100)
         self._number("processor_mips", at_least=0.1, at_most=1e9)
+        self._number("silence_s", at_least=_SHORTEST_SILENCE_S, at_most=1e7)
+        for name in ("navigation_km", "navigation_m_s"):
+            if getattr(self, name) is not None:
+                self._number(name, at_least=0, at_most=1e4)
 
     @property
     def step_s(self) -> float:
         """The simulated time that one of guidance's steps takes."""
         return _INSTRUCTIONS_A_STEP / (self.processor_mips * 1e6)
 
-    def for_core(self, scenario: Scenario) -> guidance.Rules:
+    def for_core(
+        self, scenario: Scenario, dispersions: Dispersions, corrects: bool
+    ) -> guidance.Rules:
+        km, km_s = _navigation_errors(scenario, dispersions)
         return guidance.Rules(
             lead_s=self.lead_s,
             notice_s=self.notice_s,
@@ -68,7 +83,22 @@ class GuidanceRules(Checked):
             gate_km_s=self.gate_m_s / 1e3,
             step_limit=scenario.solver.step_limit or _CORE.step_limit,
             steer=scenario.solver.steer,
+            silence_s=self.silence_s,
+            step_s=self.step_s,
+            navigation_km=km if self.navigation_km is None else self.navigation_km,
+            navigation_km_s=km_s if self.navigation_m_s is None else self.navigation_m_s / 1e3,
+            no_corrections=not corrects,
         )
+
+
+def _navigation_errors(scenario: Scenario, dispersions: Dispersions) -> tuple[float, float]:
+    """In km and km/s: the largest in any direction, and no less than the default dispersions'."""
+    factors = [each.navigation_factor(scenario.state) for each in (dispersions, Dispersions())]
+    km, km_s = (
+        max(float(np.linalg.norm(factor[rows], 2)) for factor in factors)
+        for rows in (slice(3), slice(3, 6))
+    )
+    return km, km_s
 
 
 def read_rules(scenario: Scenario) -> GuidanceRules:

@@ -81,6 +81,13 @@ class Target:
     def plan(self) -> Plan:
         return self.plan_and_cost()[0]
 
+    def save(self) -> bytes:
+        return self.link.ask(Request.SAVE_GUIDANCE)
+
+    def restore(self, table: Table, saved: bytes) -> None:
+        self._loaded_table = None
+        self._ask_with_table(table, Request.RESTORE_GUIDANCE, saved)
+
     def _begin(
         self, kind: Request, table: Table, problem: Problem, settings: Settings, start: bytes
     ) -> None:

@@ -37,7 +37,15 @@ NOTES: dict[str, int] = {
     "skipped-tcm": lib.FC_SKIPPED_TCM,
     "added-burn": lib.FC_ADDED_BURN,
     "lowered-floor": lib.FC_LOWERED_FLOOR,
+    "drift": lib.FC_SAW_DRIFT,
+    "low-propellant": lib.FC_SAW_LOW_PROPELLANT,
+    "low-pass": lib.FC_SAW_LOW_PASS,
+    "correction": lib.FC_CORRECTION,
+    "safety-burn": lib.FC_SAFETY_BURN,
+    "held-burn": lib.FC_HELD_BURN,
 }
+GAVE_UP_FLOOR: int = lib.FC_GAVE_UP_FLOOR
+GAVE_UP_BURN_LIMITS: int = lib.FC_GAVE_UP_BURN_LIMITS
 
 
 class Anchor(IntEnum):
@@ -82,6 +90,11 @@ class Rules:
     gate_km_s: float
     step_limit: int
     steer: bool
+    silence_s: float
+    step_s: float
+    navigation_km: float
+    navigation_km_s: float
+    no_corrections: bool
 
 
 @mirrors("fc_mission", engines="engine_count", tcms="tcm_count")
@@ -103,6 +116,7 @@ class Report:
     lost_engines: int = 0
     sensed_dv_km_s: float = 0.0
     burn_duration_s: float = 0.0
+    burning: bool = False
 
 
 @mirrors("fc_command")
@@ -142,6 +156,9 @@ class Decision:
     notes: int
     given_up: int
     solves: tuple[Solve, ...]
+    steps: int
+    entry_s: float | None
+    lowest_altitude_km: float | None
 
 
 class FlightComputer(Protocol):
@@ -161,6 +178,12 @@ class FlightComputer(Protocol):
 
     def plan(self) -> Plan:
         """fc_guidance_plan. The harness calls it only for the first plan, and for `fly`."""
+
+    def save(self) -> bytes:
+        """fc_guidance_save."""
+
+    def restore(self, table: Table, saved: bytes) -> None:
+        """fc_guidance_restore, on a table that is loaded afresh."""
 
 
 def build_digest() -> bytes:
@@ -206,3 +229,18 @@ class HostComputer:
         check(lib.fc_guidance_plan(self._pointer, data))
         plan: Plan = from_c("fc_plan", data)
         return plan
+
+    def save(self) -> bytes:
+        saved, size = ffi.new("uint8_t[]", lib.FC_SAVED_GUIDANCE_BYTES), ffi.new("size_t *")
+        check(lib.fc_guidance_save(self._pointer, saved, len(saved), size))
+        return bytes(ffi.buffer(saved, size[0]))
+
+    def restore(self, table: Table, saved: bytes) -> None:
+        self._table = table
+        places = self._pointer, self._workspace, table.pointer
+        check(lib.fc_guidance_restore(*places, saved, len(saved)))
+
+    def flip_bit(self, place: float, bit: int) -> None:
+        """Upset one bit of guidance's memory, in the byte at this share of the way through it."""
+        memory = ffi.cast("uint8_t *", self._pointer)
+        memory[int(place * ffi.sizeof("fc_guidance"))] ^= 1 << bit

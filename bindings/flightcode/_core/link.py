@@ -20,6 +20,8 @@ class Request(IntEnum):
     RUN = lib.FC_RUN
     GET_PLAN = lib.FC_GET_PLAN
     GET_DECISION = lib.FC_GET_DECISION
+    SAVE_GUIDANCE = lib.FC_SAVE_GUIDANCE
+    RESTORE_GUIDANCE = lib.FC_RESTORE_GUIDANCE
 
 
 class Verdict(IntEnum):

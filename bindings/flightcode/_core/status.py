@@ -22,6 +22,7 @@ class Status(IntEnum):
     OUTSIDE_TABLE = lib.FC_OUTSIDE_TABLE
     INTEGRATION_FAILED = lib.FC_INTEGRATION_FAILED
     NOT_BEGUN = lib.FC_NOT_BEGUN
+    BAD_MEMORY = lib.FC_BAD_MEMORY
 
 
 class CoreError(Exception):

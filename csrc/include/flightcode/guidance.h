@@ -2,11 +2,14 @@
  *
  * The vehicle reports, guidance decides, and the vehicle acts and reports again:
  *
- *     fc_guidance_start, once; then at each time that a decision names
+ *     fc_guidance_start, once; then at each time that a decision names, and at any other
  *     fc_guidance_report, fc_guidance_step until done, fc_guidance_decision
  *
  * Guidance keeps pointers to the table and to one targeter workspace. Both must stay in place, and
  * the workspace is guidance's from a report until its decision.
+ *
+ * Every call but the start and the restore first checks guidance's own memory, and returns
+ * FC_BAD_MEMORY where that has changed between calls. Only those two calls clear it.
  */
 #ifndef FLIGHTCODE_GUIDANCE_H
 #define FLIGHTCODE_GUIDANCE_H
@@ -25,10 +28,11 @@ extern "C" {
 #define FC_MAX_TCMS 12
 #endif
 
-/* Solves behind one decision. */
+/* Solves that one decision lists. Past that, the last that was not adopted makes room. */
 #define FC_MAX_SOLVES 8
 
-/* Ids in guidance's plans. A mission's burn has its index, and the others count up from these. */
+/* Ids in guidance's plans. A mission's burn has its index, and the others count up from these.
+ * Added ids also go to unscheduled corrections and burns to safety. */
 #define FC_FIRST_TCM_ID 100
 #define FC_FIRST_ADDED_ID 200
 
@@ -59,11 +63,17 @@ typedef struct {
     double extra_flight_time_s; /* how much of the flight-time limit may be given up */
     /* What a fresh plan keeps back from the limits, for the corrections to come. */
     double dv_margin_km_s, flight_time_margin_s, floor_margin_km;
-    /* A navigation state is refused past this distance from the prediction, which grows at this
-     * speed. Two in a row that agree outweigh the prediction. */
+    /* A lone navigation state is refused past this distance from the prediction, which grows at
+     * this speed and with the prediction's own uncertainty. */
     double gate_km, gate_km_s;
     int32_t step_limit; /* of one solve */
     bool steer;         /* the thrust direction may turn in a burn */
+    double silence_s;   /* the longest wait for a report; zero stands for an hour */
+    double step_s;      /* what one step takes on this processor; zero: notice_s covers it */
+    /* Navigation's standard errors on each axis. Where both are stated, a state that no push could
+     * explain is refused. Where not, two in a row that agree are believed. */
+    double navigation_km, navigation_km_s;
+    bool no_corrections; /* make no correction but the scheduled TCMs */
 } fc_guidance_rules;
 
 fc_guidance_rules fc_default_guidance_rules(void);
@@ -83,17 +93,18 @@ typedef struct {
 /* All that the vehicle knows of itself. */
 typedef struct {
     fc_state navigation; /* time_s is the clock, and must be sound; the rest may be refused */
-    double mass_kg, propellant_kg;
-    uint32_t lost_engines; /* bit i: engine i has failed for good */
-    /* What came of the burn that the last decision ordered; zero where it never lit. */
+    double mass_kg, propellant_kg; /* propellant that has always been zero counts as ungauged */
+    uint32_t lost_engines;         /* bit i: engine i has failed for good */
+    /* What came of the burn last ordered. Zero before its ignition, and where it never lit. */
     double sensed_dv_km_s, burn_duration_s;
+    bool burning; /* that burn is still under way */
 } fc_report;
 
 typedef enum {
     FC_COAST = 0,          /* report again at wake_s, or at once if an engine fails */
     FC_FIRE = 1,           /* fly `command`, and report at cut-off */
-    FC_COAST_TO_ENTRY = 2, /* nothing is left to do */
-    FC_GIVE_UP = 3         /* no plan was found, and none will be: the last solve says why */
+    FC_COAST_TO_ENTRY = 2, /* nothing is left that could be done */
+    FC_GIVE_UP = 3         /* there is no way home, and no engine or no table left to find one */
 } fc_action;
 
 /* Thrust points as in fc_thrust, from ignition, until the sensed delta-v reaches dv_km_s. */
@@ -119,6 +130,16 @@ typedef struct {
 #define FC_SKIPPED_TCM 64u
 #define FC_ADDED_BURN 128u
 #define FC_LOWERED_FLOOR 256u
+#define FC_SAW_DRIFT 512u           /* the coast no longer leads to the plan's next burn */
+#define FC_SAW_LOW_PROPELLANT 1024u /* there is too little left for the plan */
+#define FC_SAW_LOW_PASS 2048u       /* the coast passes under lowest_floor_km */
+#define FC_CORRECTION 4096u         /* the command is a correction that was not scheduled */
+#define FC_SAFETY_BURN 8192u        /* the command only keeps the vehicle off the Moon */
+#define FC_HELD_BURN 16384u         /* a burn waits for navigation */
+
+/* What guidance gives up only to save the crew, beside the FC_GIVE_UP_ flags. */
+#define FC_GAVE_UP_FLOOR 16u       /* the mission's lunar floor, or its missed-burn floor */
+#define FC_GAVE_UP_BURN_LIMITS 32u /* a burn's size or set time, the spacing, or a window */
 
 typedef struct {
     fc_outcome outcome;
@@ -137,12 +158,15 @@ typedef struct {
     double wake_s;
     fc_command command; /* with FC_SKIPPED_TCM, only its id and dv_km_s */
     uint32_t notes;     /* the flags above */
-    uint32_t given_up;  /* FC_GIVE_UP_ flags of the plan that stands */
+    uint32_t given_up;  /* FC_GIVE_UP_ and FC_GAVE_UP_ flags of the plan that stands */
     int32_t solve_count;
     fc_solve_summary solves[FC_MAX_SOLVES];
+    int32_t steps;                  /* that the decision took */
+    fc_optional entry_s;            /* by the plan that stands */
+    fc_optional lowest_altitude_km; /* over the Moon, on the coast ahead with no further burn */
 } fc_decision;
 
-#define FC_GUIDANCE_WORDS 1280
+#define FC_GUIDANCE_WORDS 1536
 
 /* Opaque. */
 typedef struct {
@@ -152,21 +176,24 @@ typedef struct {
 /* Starts a mission. `stored` is a plan from an earlier run of guidance on the same burns, and may
  * be hours old. With NULL, the first decision plans from the state alone.
  *
- * Returns FC_OK, FC_BAD_PLAN, or what fc_begin returns for a bad table, problem or settings.
+ * Returns FC_OK, FC_BAD_PLAN (also for one that is damaged), or what fc_begin returns for a bad
+ * table, problem or settings.
  */
 fc_status fc_guidance_start(fc_guidance *guidance, fc_workspace *workspace, const fc_table *table,
                             const fc_mission *mission, const fc_plan *stored);
 
-/* Begins a decision. An unusable navigation state is not an error: see FC_REFUSED_NAVIGATION.
+/* Begins a decision, or adds to the one in hand. Each decision replaces the orders before it. An
+ * unusable navigation state is not an error: see FC_REFUSED_NAVIGATION.
  *
- * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN, FC_OUTSIDE_TABLE (also for a clock that ran
- * backward) or FC_BAD_VEHICLE. After an error guidance is as it was.
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN, FC_BAD_TABLE, FC_OUTSIDE_TABLE (also for a clock
+ * that ran backward) or FC_BAD_VEHICLE. After an error guidance is as it was.
  */
 fc_status fc_guidance_report(fc_guidance *guidance, const fc_report *report);
 
 /* Does one bounded slice of work, no longer than one of fc_step. A step when done does nothing.
  *
- * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN or FC_BAD_TABLE. After that last there is no
+ * decision: load the table again, and report again.
  */
 fc_status fc_guidance_step(fc_guidance *guidance, bool *done);
 
@@ -182,12 +209,31 @@ fc_status fc_guidance_run(fc_guidance *guidance, int32_t most_steps, bool *done)
  */
 fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decision);
 
-/* Copies out the plan that stands. Its outcome is FC_NO_PLAN_YET where there is none, or where a
- * fault has spoilt it.
+/* Copies out the plan that stands. Its outcome is FC_NO_PLAN_YET where there is none, or where it
+ * has been withdrawn.
  *
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
  */
 fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan);
+
+/* Enough for any saved state. */
+#define FC_SAVED_GUIDANCE_BYTES sizeof(fc_guidance)
+
+/* Writes all that guidance knows, with a version and a checksum, as bytes that any processor can
+ * restore. A decision in hand is left out, but not what its reports said.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_NOT_BEGUN, or FC_BAD_SETTINGS where they do not fit.
+ */
+fc_status fc_guidance_save(fc_guidance *guidance, uint8_t *bytes, size_t capacity, size_t *size);
+
+/* Goes on from a saved state, in place of fc_guidance_start. The next call is a report, which
+ * tells of any burn flown since the save: so save after each decision, before obeying it.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_BAD_MEMORY for bytes that are damaged or of a later version,
+ * FC_BAD_TABLE or FC_OUTSIDE_TABLE.
+ */
+fc_status fc_guidance_restore(fc_guidance *guidance, fc_workspace *workspace, const fc_table *table,
+                              const uint8_t *bytes, size_t size);
 
 #ifdef __cplusplus
 }

@@ -23,7 +23,7 @@ extern "C" {
 #endif
 
 /* The target speaks every version from the first to the newest, and answers each request in that
- * request's own. A later version only appends members to records. */
+ * request's own. A later version only adds kinds, and appends members to records. */
 #define FC_LINK_VERSION 1
 #define FC_LINK_NEWEST_VERSION 2
 
@@ -37,7 +37,9 @@ typedef enum {
     FC_REPORT = 6,
     FC_RUN = 7,
     FC_GET_PLAN = 8,
-    FC_GET_DECISION = 9
+    FC_GET_DECISION = 9,
+    FC_SAVE_GUIDANCE = 10, /* these two from version 2 */
+    FC_RESTORE_GUIDANCE = 11
 } fc_request_kind;
 
 /* What became of a request. Only an accepted one is acted on. */
@@ -82,7 +84,7 @@ typedef struct {
 
 /* The longest request holds a stored table, which is smaller than a loaded one, or a plan. */
 #define FC_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
-#define FC_REPLY_BYTES (sizeof(fc_plan) + sizeof(fc_decision))
+#define FC_REPLY_BYTES (FC_SAVED_GUIDANCE_BYTES + sizeof(fc_decision))
 #define FC_NOTICE_BYTES 64
 
 /* Private. */
@@ -108,6 +110,7 @@ typedef struct {
     fc_mission mission;
     fc_patch_problem patches;
     fc_plan plan;
+    size_t saved_size; /* of guidance's state, which lies where the request's contents were */
 } fc_link_arguments;
 
 /* A caller allocates one; every member is private.

@@ -34,7 +34,8 @@ typedef enum {
     FC_TABLE_TOO_LARGE = 12,    /* past a limit in limits.h */
     FC_OUTSIDE_TABLE = 13,      /* a time that the table does not cover */
     FC_INTEGRATION_FAILED = 14, /* the step limit was reached, or the path fell into a body */
-    FC_NOT_BEGUN = 15           /* a workspace that no fc_begin call has accepted */
+    FC_NOT_BEGUN = 15,          /* a workspace that no fc_begin call has accepted */
+    FC_BAD_MEMORY = 16          /* guidance's own memory, or its saved state, is damaged */
 } fc_status;
 
 /* A short English phrase for a status. Never NULL. */

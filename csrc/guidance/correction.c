@@ -1,0 +1,197 @@
+#include "guidance/correction.h"
+
+#include "dynamics/conic.h"
+#include "dynamics/entry_values.h"
+#include "guidance/schedule.h"
+#include "guidance/vehicle.h"
+#include "guidance/watch.h"
+#include "targeting/task.h"
+
+/* With no later chance, these shares of the corridor and of the site's tolerance call for a
+ * correction. The rest is left for the errors of navigation. */
+#define CORRIDOR_SHARE 0.5
+#define SITE_SHARE 0.6
+
+/* Where no TCM is left on the schedule, errors are left until this long before entry: late enough
+ * that navigation sees them well. Without navigation, it is waited for a little longer. */
+#define USUAL_LAST_TCM_S (5.0 * FC_HOUR)
+#define BLIND_LAST_TCM_S (2.0 * FC_HOUR)
+
+/* A correction is not left for later where it is this large, or would grow by this much or by this
+ * share of what is in the tanks. */
+#define LARGE_KM_S 0.01
+#define DEAR_WAIT_KM_S 0.003
+#define DEAR_WAIT_SHARE 0.05
+
+/* The least time in which a burn still turns the path before entry. */
+#define SHORTEST_LEVER_S 240.0
+
+/* The engine must make the burn in this share of the time to entry, and within this time. */
+#define BURN_SHARE_OF_FALL 0.1
+#define LONGEST_CORRECTION_S 300.0
+
+/* Stands for the cost of a coast that never comes near the Earth. */
+#define LOST_KM_S 0.2
+
+typedef struct {
+    double angle;          /* past its target; FC_HUGE where the coast does not enter */
+    double momentum_km2_s; /* what the angular momentum lacks, to enter at that target */
+    double plane;          /* the angle from the plan's plane, where a target depends on it */
+    double late_s;         /* on the plan, where a target depends on that */
+} arrival_error;
+
+static bool still_aims_at(const fc_pilot *pilot, uint32_t flag)
+{
+    bool aims = false;
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        aims = aims || (pilot->mission.problem.entry.target[i].set &&
+                        (fc_entry_traits[i].given_up_by == flag));
+    }
+    return aims && fc_plan_stands(pilot) && ((pilot->course.given_up & flag) == 0u);
+}
+
+static fc_vec3 momentum_of(const fc_state *state)
+{
+    return fc_cross(state->position_km, state->velocity_km_s);
+}
+
+/* At entry h = r v cos(angle), and a small burn far out hardly changes r or v there. */
+static arrival_error error_of(const fc_pilot *pilot)
+{
+    const fc_entry *entry = &pilot->mission.problem.entry;
+    const fc_range target = entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE];
+    const fc_state arrival = fc_state_about(pilot->table, &pilot->watch.state, FC_EARTH);
+    const fc_vec3 momentum = momentum_of(&arrival);
+    arrival_error error = {FC_HUGE, 0.0, 0.0, 0.0};
+    if (pilot->watch.fate == FC_ENTERS) {
+        const fc_entry_view view = fc_view_entry(pilot->table, &arrival, entry->earth_relative);
+        const double angle = fc_entry_value(&view, FC_ENTRY_FLIGHT_PATH_ANGLE);
+        error.angle = fc_beyond(target, angle);
+        error.momentum_km2_s = fc_norm(arrival.position_km) * fc_norm(arrival.velocity_km_s) *
+                               (fc_sin_cos(angle - error.angle).cos - fc_sin_cos(angle).cos);
+    } else {
+        const double radius_km = entry->target[FC_ENTRY_RADIUS].set
+                                     ? entry->target[FC_ENTRY_RADIUS].low
+                                     : (FC_EARTH_RADIUS_KM + entry->target[FC_ENTRY_ALTITUDE].low);
+        const double speed2 = fc_dot(arrival.velocity_km_s, arrival.velocity_km_s) +
+                              (2.0 * pilot->table->mu_km3_s2[FC_EARTH] *
+                               ((1.0 / radius_km) - (1.0 / fc_norm(arrival.position_km))));
+        error.momentum_km2_s = (radius_km * fc_sqrt(fc_max(speed2, 0.0)) *
+                                fc_sin_cos(0.5 * (target.low + target.high)).cos) -
+                               fc_norm(momentum);
+    }
+    const fc_state *planned = &pilot->plan.flight.end;
+    const bool sited = still_aims_at(pilot, FC_GIVE_UP_SITE);
+    if (sited || still_aims_at(pilot, FC_GIVE_UP_AZIMUTH)) {
+        error.plane = fc_norm(fc_sub(fc_unit(momentum), fc_unit(momentum_of(planned))));
+    }
+    error.late_s = sited ? (arrival.time_s - planned->time_s) : 0.0;
+    return error;
+}
+
+/* Roughly what a correction at some time would cost. A burn across the fall changes the angular
+ * momentum by r dv. One along it moves the entry time by about 1.5 t^2 dv / r, with t to go. The
+ * distance is that of a parabolic fall, r^3 = 4.5 mu t^2. */
+static double cost_at(const fc_pilot *pilot, const arrival_error *error, double time_s)
+{
+    if (!fc_reaches_earth(&pilot->watch)) {
+        return LOST_KM_S;
+    }
+    const double to_go_s = fc_max(pilot->watch.state.time_s - time_s, SHORTEST_LEVER_S);
+    const double now_km =
+        fc_norm(fc_state_about(pilot->table, fc_best_state(pilot), FC_EARTH).position_km);
+    const double fall_km =
+        fc_rough_power(4.5 * pilot->table->mu_km3_s2[FC_EARTH] * to_go_s * to_go_s, 1.0 / 3.0);
+    const double radius_km = fc_clamp(fall_km, FC_EARTH_RADIUS_KM, now_km);
+    const double tilt_km2_s = error->plane * fc_norm(momentum_of(&pilot->watch.state));
+    return fc_norm(fc_vec(error->momentum_km2_s / radius_km, tilt_km2_s / radius_km,
+                          error->late_s * radius_km / (1.5 * to_go_s * to_go_s)));
+}
+
+bool fc_coast_is_in_corridor(const fc_pilot *pilot, double share)
+{
+    return (pilot->watch.fate == FC_ENTERS) &&
+           (fc_abs(error_of(pilot).angle) < (share * pilot->mission.rules.corridor_rad));
+}
+
+double fc_last_look_s(const fc_pilot *pilot)
+{
+    return fc_reaches_earth(&pilot->watch)
+               ? (pilot->watch.state.time_s - SHORTEST_LEVER_S - pilot->mission.rules.notice_s)
+               : FC_HUGE;
+}
+
+/* Absent where this is the last. */
+static fc_optional next_chance_s(const fc_pilot *pilot)
+{
+    const double arrival_s = pilot->watch.state.time_s;
+    double time_s;
+    if (fc_is_blind(pilot) || (fc_next_tcm(pilot, &time_s) == FC_NO_TCM)) {
+        time_s = fc_first_free_s(
+            pilot, arrival_s - (fc_is_blind(pilot) ? BLIND_LAST_TCM_S : USUAL_LAST_TCM_S));
+    }
+    return (fc_optional){!fc_is_due(pilot, time_s) && (time_s < (arrival_s - FC_FINAL_APPROACH_S)),
+                         time_s};
+}
+
+bool fc_needs_correction(const fc_pilot *pilot)
+{
+    const fc_guidance_rules *rules = &pilot->mission.rules;
+    if (rules->no_corrections || !fc_reaches_earth(&pilot->watch)) {
+        return !rules->no_corrections;
+    }
+    const arrival_error error = error_of(pilot);
+    const double to_go_s = pilot->watch.state.time_s - fc_now(pilot);
+    const bool off_corridor = fc_abs(error.angle) > (CORRIDOR_SHARE * rules->corridor_rad);
+    const bool off_site = (to_go_s > FC_FINAL_APPROACH_S) &&
+                          (fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
+                           (SITE_SHARE * rules->site_rad));
+    if (!(off_corridor || off_site) || (to_go_s < (rules->notice_s + (0.5 * SHORTEST_LEVER_S)))) {
+        return false;
+    }
+    const fc_optional chance_s = next_chance_s(pilot);
+    const double now_km_s = cost_at(pilot, &error, fc_now(pilot));
+    const double dear_km_s = fc_min(
+        DEAR_WAIT_KM_S, DEAR_WAIT_SHARE * fc_dv_left_km_s(pilot, fc_working_engine(pilot, false)));
+    return !chance_s.set || (now_km_s > LARGE_KM_S) || pilot->vehicle.leaking ||
+           ((cost_at(pilot, &error, chance_s.value) - now_km_s) > dear_km_s);
+}
+
+fc_pending_burn fc_prompt_correction(const fc_pilot *pilot)
+{
+    const arrival_error error = error_of(pilot);
+    const bool arrives = fc_reaches_earth(&pilot->watch);
+    const double arrival_s = arrives ? pilot->watch.state.time_s : pilot->table->end_s;
+    const double cost_km_s = cost_at(pilot, &error, fc_now(pilot));
+    const double within_s =
+        fc_min(LONGEST_CORRECTION_S, BURN_SHARE_OF_FALL * (arrival_s - fc_now(pilot)));
+    const int32_t engine = fc_engine_for(pilot, cost_km_s, within_s);
+    /* A window or the spacing is kept only if the tanks can pay for the wait. */
+    double ignition_s = fc_prompt_ignition_s(pilot, arrival_s - FC_FINAL_APPROACH_S);
+    const arrival_error corridor = {error.angle, error.momentum_km2_s, 0.0, 0.0};
+    if (arrives &&
+        (cost_at(pilot, &corridor, ignition_s) > (0.5 * fc_dv_left_km_s(pilot, engine)))) {
+        ignition_s = fc_prompt_ignition_s(pilot, -FC_HUGE);
+    }
+    return (fc_pending_burn){
+        .engine = engine, .role = FC_UNSCHEDULED_CORRECTION, .time_s = {true, ignition_s}};
+}
+
+bool fc_corridor_burn(const fc_pilot *pilot, double ignition_s, fc_vec3 *dv_km_s)
+{
+    const fc_state *now = fc_best_state(pilot);
+    if ((now->center != FC_EARTH) || !fc_reaches_earth(&pilot->watch) ||
+        (pilot->watch.lowest_km < FC_HUGE)) {
+        return false;
+    }
+    const fc_conic conic = fc_conic_of(pilot->table, now);
+    const fc_state ignition = fc_conic_at_time(&conic, ignition_s);
+    /* Square to the velocity, it leaves the energy alone. Its lever is then the part of the
+     * position that lies along the velocity. */
+    const fc_vec3 along = fc_unit(ignition.velocity_km_s);
+    const fc_vec3 across = fc_cross(fc_unit(momentum_of(&pilot->watch.state)), along);
+    const double lever_km = fc_dot(ignition.position_km, along);
+    *dv_km_s = fc_scale(error_of(pilot).momentum_km2_s / lever_km, across);
+    return (lever_km < 0.0) &&
+           (fc_norm(*dv_km_s) < fc_dv_left_km_s(pilot, fc_working_engine(pilot, true)));
+}

@@ -1,0 +1,192 @@
+#include "guidance/orders.h"
+
+#include "guidance/course.h"
+#include "guidance/vehicle.h"
+
+#define TIMEOUT_SHARE 1.5
+#define TIMEOUT_SLACK_S 10.0
+
+/* A shortfall within these is an execution error, which later burns take out. */
+#define SHORT_KM_S 1e-3
+#define SHORT_SHARE 0.01
+
+/* A smaller burn is mostly start-up and tail-off, and says little of the thrust. */
+#define LEAST_MEASURING_KM_S 5e-3
+#define LOW_THRUST_SHARE 0.9
+#define MOST_MISFIRES 2
+
+/* A report that comes this near the expected cut-off dates the burn better than the order does. */
+#define PROMPT_REPORT_S 10.0
+
+/* An engine is lit where the mass has fallen by this share of what it should have used so far. */
+#define LIT_SHARE 0.5
+
+static double timeout_for(double duration_s)
+{
+    return (TIMEOUT_SHARE * duration_s) + TIMEOUT_SLACK_S;
+}
+
+static double rated_flow_kg_s(const fc_pilot *pilot, const fc_command *command)
+{
+    const fc_engine *engine = &pilot->mission.engines[command->engine];
+    return 1e-3 * command->throttle * engine->thrust_n / fc_exhaust_speed(engine->isp_s);
+}
+
+static double expected_flow_kg_s(const fc_pilot *pilot, const fc_command *command)
+{
+    return pilot->vehicle.thrust_share[command->engine] * rated_flow_kg_s(pilot, command);
+}
+
+fc_command fc_planned_command(const fc_pilot *pilot)
+{
+    const fc_pending_burn *first = &pilot->course.pending.burns[0];
+    const fc_burn *burn = fc_planned_burn(pilot, first->id);
+    fc_command command = {.id = first->id,
+                          .engine = first->engine,
+                          .ignition_s = burn->ignition.time_s,
+                          .dv_km_s = fc_norm(burn->delta_v_km_s),
+                          .direction = fc_unit(burn->delta_v_km_s)};
+    if (command.engine != FC_IMPULSE) {
+        command.direction = burn->direction;
+        command.direction_rate_1_s = burn->direction_rate_1_s;
+        command.throttle = burn->throttle;
+        command.duration_s = burn->duration_s;
+        command.timeout_s = timeout_for(burn->duration_s);
+    }
+    return command;
+}
+
+fc_command fc_unplanned_command(fc_pilot *pilot, int32_t engine, double ignition_s, fc_vec3 dv_km_s)
+{
+    fc_command command = {.id = fc_take_added_id(pilot),
+                          .engine = engine,
+                          .ignition_s = ignition_s,
+                          .dv_km_s = fc_norm(dv_km_s),
+                          .direction = fc_unit(dv_km_s)};
+    if (engine != FC_IMPULSE) {
+        command.throttle = 1.0;
+        command.duration_s =
+            fc_propellant_for(pilot, engine, pilot->vehicle.mass_kg, command.dv_km_s) /
+            expected_flow_kg_s(pilot, &command);
+        command.timeout_s = timeout_for(command.duration_s);
+    }
+    return command;
+}
+
+/* The propellant that the burn used, over its duration, gives the thrust. Returns how far that is
+ * from what was expected, as a share of it. */
+static double measure_thrust(fc_pilot *pilot, const fc_report *report, double burnt_kg)
+{
+    const fc_command *command = &pilot->order.command;
+    if ((command->engine == FC_IMPULSE) || (report->sensed_dv_km_s < LEAST_MEASURING_KM_S) ||
+        (report->burn_duration_s <= 0.0)) {
+        return 0.0;
+    }
+    double *share = &pilot->vehicle.thrust_share[command->engine];
+    const double ratio = burnt_kg / (report->burn_duration_s * expected_flow_kg_s(pilot, command));
+    *share *= ratio;
+    if (ratio < LOW_THRUST_SHARE) {
+        pilot->decision.notes |= FC_SAW_LOW_THRUST;
+        fc_move_burns_off(pilot, command->engine);
+    }
+    return fc_abs(ratio - 1.0);
+}
+
+static fc_sensed_burn sensed_burn(const fc_pilot *pilot, const fc_report *report)
+{
+    const fc_command *command = &pilot->order.command;
+    const bool finite = command->engine != FC_IMPULSE;
+    const double duration_s = finite ? report->burn_duration_s : 0.0;
+    const double latest_s = report->navigation.time_s - duration_s;
+    return (fc_sensed_burn){.waiting = true,
+                            .ignition_s = (latest_s < (command->ignition_s + PROMPT_REPORT_S))
+                                              ? latest_s
+                                              : command->ignition_s,
+                            .duration_s = duration_s,
+                            .dv_km_s = report->sensed_dv_km_s,
+                            .mass_kg = pilot->order.mass_kg,
+                            .isp_s = finite ? pilot->mission.engines[command->engine].isp_s : 0.0,
+                            .direction = command->direction,
+                            .direction_rate_1_s = command->direction_rate_1_s};
+}
+
+/* Returns the propellant that the burn used. */
+static double note_burn(fc_pilot *pilot, const fc_report *report)
+{
+    fc_order *order = &pilot->order;
+    const fc_command *command = &order->command;
+    const double sensed_km_s = report->sensed_dv_km_s;
+    const double burnt_kg = fc_propellant_for(pilot, command->engine, order->mass_kg, sensed_km_s);
+    const bool whole =
+        (command->dv_km_s - sensed_km_s) < (SHORT_KM_S + (SHORT_SHARE * command->dv_km_s));
+    fc_sensed_burn *sensed = &pilot->navigation.burn;
+    *sensed = sensed_burn(pilot, report);
+    order->stage = FC_FLOWN;
+    pilot->vehicle.misfires = 0;
+    pilot->vehicle.spent_dv_km_s += sensed_km_s;
+    pilot->vehicle.ready_s = fc_max(report->navigation.time_s, command->ignition_s) +
+                             pilot->mission.problem.limits.burn_spacing_s;
+    pilot->decision.notes |= whole ? 0u : FC_SAW_SHORT_BURN;
+    fc_account_for_burn(pilot, sensed_km_s, whole);
+    sensed->thrust_error = measure_thrust(pilot, report, burnt_kg);
+    return burnt_kg;
+}
+
+static void note_misfire(fc_pilot *pilot)
+{
+    fc_vehicle *vehicle = &pilot->vehicle;
+    const int32_t engine = pilot->order.command.engine;
+    pilot->order.stage = FC_UNLIT;
+    pilot->decision.notes |= FC_SAW_SHORT_BURN;
+    vehicle->misfires++;
+    if (vehicle->misfires >= MOST_MISFIRES) {
+        vehicle->misfires = 0;
+        vehicle->unlit_engines |= (engine != FC_IMPULSE) ? fc_bit(engine) : 0u;
+        pilot->decision.notes |= fc_engine_works(pilot, engine) ? 0u : FC_SAW_ENGINE_LOST;
+    }
+    fc_account_for_burn(pilot, 0.0, false);
+}
+
+/* A vehicle that has no `burning` to report shows it by its mass. */
+static bool is_burning(const fc_pilot *pilot, const fc_report *report)
+{
+    const fc_command *command = &pilot->order.command;
+    const double elapsed_s = report->navigation.time_s - command->ignition_s;
+    if ((command->engine == FC_IMPULSE) || (elapsed_s >= command->timeout_s) ||
+        ((report->lost_engines & fc_bit(command->engine)) != 0u)) {
+        return false;
+    }
+    return report->burning || ((report->sensed_dv_km_s == 0.0) && (elapsed_s > 0.0) &&
+                               ((pilot->order.mass_kg - report->mass_kg) >
+                                (LIT_SHARE * elapsed_s * expected_flow_kg_s(pilot, command))));
+}
+
+bool fc_take_report(fc_pilot *pilot, const fc_report *report)
+{
+    fc_order *order = &pilot->order;
+    const fc_order_stage before = order->stage;
+    const bool open = (before == FC_ORDERED) || (before == FC_BURNING);
+    const double since_ignition_s = report->navigation.time_s - order->command.ignition_s;
+    const bool old_news = (report->sensed_dv_km_s == pilot->navigation.burn.dv_km_s) &&
+                          ((since_ignition_s < 0.0) || !open);
+    double burnt_kg = 0.0;
+    if (open && is_burning(pilot, report)) {
+        order->stage = FC_BURNING;
+        burnt_kg = fc_max(pilot->vehicle.mass_kg - report->mass_kg, 0.0);
+    } else if ((open || (before == FC_UNLIT)) && (report->sensed_dv_km_s > 0.0) && !old_news) {
+        burnt_kg = note_burn(pilot, report);
+    } else if (open && (since_ignition_s >= 0.0)) {
+        note_misfire(pilot);
+    } else if (open) {
+        order->mass_kg = report->mass_kg;
+    } else {
+        /* it may repeat what an earlier report said of the burn */
+    }
+    const bool engine_lost = fc_note_vehicle(pilot, report, burnt_kg);
+    for (int32_t i = 0; i < pilot->mission.engine_count; i++) {
+        if (!fc_engine_works(pilot, i)) {
+            fc_move_burns_off(pilot, i);
+        }
+    }
+    return engine_lost || (order->stage != before);
+}

@@ -1,0 +1,20 @@
+/* The watch: where the vehicle goes if it makes no further burn. */
+#ifndef FC_GUIDANCE_WATCH_H
+#define FC_GUIDANCE_WATCH_H
+
+#include "guidance/pilot.h"
+
+void fc_begin_watch(fc_pilot *pilot);
+
+/* One step's work. True once the coast has ended, or has been followed far enough. */
+bool fc_advance_watch(fc_pilot *pilot);
+
+/* Whether the coast passes so low over the Moon that something must be done. */
+bool fc_sees_low_pass(const fc_pilot *pilot);
+
+static inline bool fc_reaches_earth(const fc_watch *watch)
+{
+    return (watch->fate == FC_ENTERS) || (watch->fate == FC_PASSES_EARTH);
+}
+
+#endif
