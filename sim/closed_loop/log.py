@@ -68,7 +68,9 @@ class Log:
             seen.append(_low_pass_text(decision.lowest_altitude_km or 0.0))
         if seen:
             self.add(time_s, "guidance", "; ".join(seen))
-        self._purposes |= {decision.command.id: p for p, note in _PURPOSES.items() if notes & note}
+        for purpose, note in _PURPOSES.items():
+            if notes & note:
+                self._purposes[decision.command.id] = purpose
         troubled = seen or self._lasting_notes or self.failure or notes & NOTES["correction"]
         self._add_solves(time_s, decision.solves, "fault" if troubled else "routine")
         self._add_concessions(time_s, decision)
