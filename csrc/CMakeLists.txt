@@ -13,8 +13,10 @@ add_library(flightcode STATIC
   dynamics/forces.c
   dynamics/harmonics.c
   dynamics/integrator.c
+  dynamics/lunar_outlook.c
   dynamics/propagate.c
   dynamics/table.c
+  targeting/missed_burn.c
   targeting/path.c
   targeting/targeter.c
   targeting/task.c
@@ -25,6 +27,7 @@ add_library(flightcode STATIC
   targeting/correct/constraints.c
   targeting/correct/level_one.c
   targeting/correct/level_two.c
+  targeting/correct/missed_burn_rows.c
   targeting/correct/model.c
   targeting/correct/patch_constraints.c
   targeting/correct/rows.c

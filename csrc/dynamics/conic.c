@@ -1,5 +1,8 @@
 #include "dynamics/conic.h"
 
+/* Under this, the direction of periapsis is lost in rounding. */
+#define LEAST_ECCENTRICITY 1e-9
+
 typedef struct {
     double c2, c3;
 } stumpff;
@@ -127,6 +130,21 @@ double fc_periapsis_radius(double mu, fc_planar point)
     return semi_latus_rectum(mu, point) / (1.0 + eccentricity_of(mu, point));
 }
 
+/* At periapsis q the energy is E = h^2 / (2 q^2) - mu / q, so dq = (d(h^2) / 2 - q^2 dE) / (mu e).
+ */
+void fc_periapsis_slopes(double mu, const fc_state *state, double slopes[6])
+{
+    const fc_vec3 r = state->position_km;
+    const fc_vec3 v = state->velocity_km_s;
+    const fc_planar point = fc_planar_of(state);
+    const double q = fc_periapsis_radius(mu, point);
+    const double scale = 1.0 / (mu * fc_max(eccentricity_of(mu, point), LEAST_ECCENTRICITY));
+    const double pull = mu / (point.radius_km * point.radius_km * point.radius_km);
+    fc_store(&slopes[0],
+             fc_combine(scale * (fc_dot(v, v) - (q * q * pull)), r, -scale * fc_dot(r, v), v));
+    fc_store(&slopes[3], fc_combine(scale * (fc_dot(r, r) - (q * q)), v, -scale * fc_dot(r, v), r));
+}
+
 double fc_period(double mu, fc_planar point)
 {
     const double alpha = alpha_of(mu, point);
@@ -152,6 +170,12 @@ double fc_time_from_periapsis(double mu, fc_planar point)
         anomaly = (sigma < 0.0) ? -size : size;
     }
     return ((anomaly / root_alpha) - sigma) / (alpha * root_mu);
+}
+
+double fc_time_to_periapsis(double mu, fc_planar point)
+{
+    const double since_s = fc_time_from_periapsis(mu, point);
+    return (since_s < 0.0) ? -since_s : (fc_period(mu, point) - since_s);
 }
 
 double fc_time_between(double mu, fc_planar from, fc_planar to)

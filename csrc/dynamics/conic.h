@@ -47,11 +47,17 @@ static inline fc_sincos fc_eccentricity_parts(double mu, fc_planar point)
 
 double fc_periapsis_radius(double mu, fc_planar point);
 
+/* The slopes of that radius by position and velocity. A circular orbit has a corner there. */
+void fc_periapsis_slopes(double mu, const fc_state *state, double slopes[6]);
+
 /* FC_HUGE for an open orbit. */
 double fc_period(double mu, fc_planar point);
 
 /* Negative before periapsis. */
 double fc_time_from_periapsis(double mu, fc_planar point);
+
+/* To the next one; about FC_HUGE where none comes. */
+double fc_time_to_periapsis(double mu, fc_planar point);
 
 /* The time from one point of an orbit to the next passage of another; FC_HUGE where none comes. */
 double fc_time_between(double mu, fc_planar from, fc_planar to);

@@ -30,6 +30,7 @@ uint32_t fc_constraints_present(const fc_problem *problem)
                        flag_if(limits->latest_entry_s.set, FC_GIVE_UP_FLIGHT_TIME) |
                        flag_if(limits->propellant_kg.set, FC_WITHOUT_PROPELLANT) |
                        FC_WITHOUT_FLOOR |
+                       flag_if(limits->missed_burn_altitude_km.set, FC_WITHOUT_MISSED_BURN_FLOOR) |
                        flag_if((limits->window_count > 0) || (limits->burn_spacing_s > 0.0) ||
                                    limits->earliest_ignition_s.set,
                                FC_WITHOUT_BURN_TIMES);
@@ -62,6 +63,9 @@ static void leave_out(fc_problem *problem, uint32_t without, double extra_flight
     }
     if (has(without, FC_WITHOUT_FLOOR)) {
         limits->lunar_altitude_km = NO_FLOOR_KM;
+    }
+    if (has(without, FC_WITHOUT_MISSED_BURN_FLOOR)) {
+        limits->missed_burn_altitude_km.set = false;
     }
     if (has(without, FC_WITHOUT_BURN_TIMES)) {
         limits->window_count = 0;
@@ -107,6 +111,11 @@ void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem
     }
     task->latest_first_ignition_s = task->latest_entry_s;
     task->floor_radius_km = FC_MOON_RADIUS_KM + limits->lunar_altitude_km;
+    task->missed_floor_radius_km = limits->missed_burn_altitude_km.set
+                                       ? (FC_MOON_RADIUS_KM + limits->missed_burn_altitude_km.value)
+                                       : 0.0;
+    task->missed_coast_s = (limits->missed_burn_coast_s > 0.0) ? limits->missed_burn_coast_s
+                                                               : FC_DEFAULT_MISSED_BURN_COAST_S;
 }
 
 void fc_stop_at_entry(const fc_problem *problem, fc_flight_rules *rules)

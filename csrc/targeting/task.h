@@ -11,12 +11,16 @@
 #define FC_EXACT_TOLERANCE 3e-12
 #define FC_CLOSING_TOLERANCE 1e-12
 
+/* Two times that are meant to be equal differ by less than this. */
+#define FC_ROUNDING_S 1e-6
+
 /* Constraints that a task can leave out. The first four are the public FC_GIVE_UP_ flags. */
 #define FC_WITHOUT_PROPELLANT 0x10u
 #define FC_WITHOUT_BURN_SIZES 0x20u
 #define FC_WITHOUT_FLOOR 0x40u
 #define FC_WITHOUT_BURN_TIMES 0x80u
-#define FC_WITHOUT_TARGET(quantity) ((uint32_t)0x100u << (uint32_t)(quantity))
+#define FC_WITHOUT_MISSED_BURN_FLOOR 0x100u
+#define FC_WITHOUT_TARGET(quantity) ((uint32_t)0x200u << (uint32_t)(quantity))
 #define FC_WITHOUT_ALL_BUT_CORRIDOR (FC_WITHOUT_TARGET(0) - 1u) /* all the named flags */
 
 /* What one advance of a stage came to. */
@@ -31,6 +35,8 @@ typedef struct {
     double latest_first_ignition_s; /* where the coast from the state comes to harm */
     double latest_entry_s;
     double floor_radius_km;
+    double missed_floor_radius_km; /* zero where the coasts after a missed burn have no floor */
+    double missed_coast_s;
     fc_integrator flight; /* whichever stage is running owns it */
     int32_t work; /* instructions since the step began: each stage adds a rough count of its own */
 } fc_task;

@@ -58,6 +58,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         total_dv_m_s=plan.total_dv_m_s if flown else None,
         propellant_kg=plan.propellant_kg if flown else None,
         lowest_lunar_altitude_km=plan.lowest_lunar_altitude_km,
+        lowest_missed_burn_altitude_km=plan.lowest_missed_burn_altitude_km,
         burns=[_burn_document(burn, plan.epoch) for burn in plan.burns],
         entry=entry,
         targets=plan.targets and _present(**asdict(plan.targets)),
@@ -87,6 +88,7 @@ def read_plan(top: Fields) -> Plan:
                 "propellant_kg", sum(b.propellant_kg for b in burns), at_least=0
             ),
             lowest_lunar_altitude_km=top.number("lowest_lunar_altitude_km", None),
+            lowest_missed_burn_altitude_km=top.number("lowest_missed_burn_altitude_km", None),
             targets=read_record(Entry, top.table("targets")) if "targets" in top else None,
             entry=_read_entry(entry),
             end_time_s=entry.number("time_s", end.time_s if end else None),

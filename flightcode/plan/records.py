@@ -36,6 +36,8 @@ class Plan:
     blocker: Blocker | None = None
     patch_points: tuple[PatchPoint, ...] = field(default=(), repr=False)
     effort: Effort = field(default_factory=Effort, repr=False)
+    # Of any coast after a burn that never lights or stops early; negative if it meets the Moon.
+    lowest_missed_burn_altitude_km: float | None = None
 
     @property
     def converged(self) -> bool:
@@ -81,6 +83,9 @@ def _closing_lines(plan: Plan) -> list[str]:
         lines.append(f"{event} at {date}{plan.end_time_s / HOUR_S:.2f} h after the epoch")
     if plan.lowest_lunar_altitude_km is not None:
         lines.append(f"lowest over the Moon: {plan.lowest_lunar_altitude_km:,.1f} km")
+    if (missed_km := plan.lowest_missed_burn_altitude_km) is not None:
+        impact = " (it meets the Moon)" if missed_km < 0 else ""
+        lines.append(f"lowest if a burn is missed: {missed_km:,.1f} km{impact}")
     if plan.effort.steps:
         lines.append(effort_line(plan.effort, plan.flies))
     return lines

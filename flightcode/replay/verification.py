@@ -153,6 +153,9 @@ def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     checks += [_check(key, value, None, most) for key, value, most in ceilings if most is not None]
     if (lowest_km := flown.lowest_lunar_altitude_km) is not None:
         checks.append(_check("limits.lunar_altitude_km", lowest_km, limits.lunar_altitude_km, None))
+    missed_km, floor_km = flown.lowest_missed_burn_altitude_km, limits.missed_burn_altitude_km
+    if missed_km is not None and floor_km is not None:
+        checks.append(_check("limits.missed_burn_altitude_km", missed_km, floor_km, None))
     return checks
 
 

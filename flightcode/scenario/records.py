@@ -21,7 +21,7 @@ from flightcode._support.checked import (
     checked_target,
     refuse,
 )
-from flightcode._support.constants import HOUR_S
+from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MOON_SPHERE_KM
 from flightcode._support.errors import InputError
 from flightcode._support.fields import (
     Fields,
@@ -136,6 +136,10 @@ def targets_of(entry: Entry | None) -> dict[Quantity, Target]:
     return {quantity: target for quantity, target in targets.items() if target is not None}
 
 
+_HIGHEST_FLOOR_KM = MOON_SPHERE_KM - MOON_RADIUS_KM
+_LONGEST_MISSED_BURN_COAST_H = 48.0  # a mission table runs about this far past a return
+
+
 @dataclass(frozen=True, kw_only=True)
 class Limits(Checked):
     total_dv_m_s: float | None = None
@@ -144,11 +148,15 @@ class Limits(Checked):
     burn_spacing_s: float = 0.0
     earliest_ignition_s: float | None = None
     no_burn_windows_s: tuple[Range, ...] = ()
+    missed_burn_altitude_km: float | None = None
+    missed_burn_coast_h: float = _core.DEFAULT_MISSED_BURN_COAST_S / HOUR_S
 
     def __post_init__(self) -> None:
         self._optional("total_dv_m_s", above=0)
         self._optional("flight_time_h", above=0, at_most=1e6)
         self._number("lunar_altitude_km", at_least=0, at_most=HIGHEST_ENTRY_KM)
+        self._optional("missed_burn_altitude_km", at_least=0, at_most=_HIGHEST_FLOOR_KM)
+        self._number("missed_burn_coast_h", above=0, at_most=_LONGEST_MISSED_BURN_COAST_H)
         self._number("burn_spacing_s", at_least=0)
         self._optional("earliest_ignition_s")
         name, given = "no_burn_windows_s", self.no_burn_windows_s

@@ -27,6 +27,8 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
             value, limit = _apart(miss.value, miss.limit)
             text = f"the path comes down to {value} km over the Moon; the floor is {limit}"
             return _blocker("limits.lunar_altitude_km", text, miss.value, miss.limit)
+        case MissKind.MISSED_BURN_FLOOR:
+            return _missed_burn_blocker(scenario, miss)
         case MissKind.PATCH_CONSTRAINT:
             return _patch_blocker(scenario, miss)
         case MissKind.CONTINUITY:
@@ -67,6 +69,15 @@ def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     else:
         key, text = f"{key}.time_s", f"{name} needs to ignite at {value} s; it is allowed {limit}"
     return _blocker(key, text, miss.value, miss.limit)
+
+
+def _missed_burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
+    name, (value, limit) = scenario.burns[miss.index].name, _apart(miss.value, miss.limit)
+    text = (
+        f"if {name} never lights or stops early, the coast comes down to {value} km "
+        f"over the Moon; the floor is {limit}"
+    )
+    return _blocker("limits.missed_burn_altitude_km", text, miss.value, miss.limit)
 
 
 def _entry_blocker(miss: _core.Miss) -> Blocker:

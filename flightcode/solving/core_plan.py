@@ -55,6 +55,7 @@ def with_flight(scenario: Scenario, plan: Plan, flight: _core.Flight) -> Plan:
         total_dv_m_s=flight.total_dv_km_s * 1e3,
         propellant_kg=flight.propellant_kg,
         lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
+        lowest_missed_burn_altitude_km=flight.lowest_missed_burn_altitude_km,
         entry=entry_from_core(flight.entry) if scenario.entry else None,
         end_time_s=flight.end.time_s,
         end=flight.end,
@@ -122,6 +123,7 @@ def plan_to_core(scenario: Scenario, plan: Plan) -> _core.Plan:
         lowest_lunar_altitude_km=plan.lowest_lunar_altitude_km,
         end=_later(plan.end or points[-1].state, shift_s),
         entry=tuple(q.to_core(entry.get(q.key, 0.0)) for q in QUANTITIES),
+        lowest_missed_burn_altitude_km=plan.lowest_missed_burn_altitude_km,
     )
     return _core.Plan(
         outcome=Outcome.CONVERGED if plan.converged else Outcome.FALLBACK,

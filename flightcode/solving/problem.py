@@ -28,6 +28,8 @@ def core_problem(scenario: Scenario) -> _core.Problem:
             lunar_altitude_km=limits.lunar_altitude_km,
             burn_spacing_s=limits.burn_spacing_s,
             no_burn_windows=tuple(_core.Window(*pair) for pair in limits.no_burn_windows_s),
+            missed_burn_altitude_km=limits.missed_burn_altitude_km,
+            missed_burn_coast_s=limits.missed_burn_coast_h * HOUR_S,
         ),
     )
 

@@ -35,6 +35,7 @@ _BURN_MISSES = {
     MissKind.BURN_TIME: "a burn cannot be flown in time",
     MissKind.NO_BURN_WINDOW: "a burn falls in a no-burn window",
     MissKind.THROTTLE: "a burn is outside its engine's throttle range",
+    MissKind.MISSED_BURN_FLOOR: "a missed burn would leave the vehicle too low over the Moon",
 }
 
 

@@ -23,6 +23,8 @@ from . import (
     scenario_from,
 )
 
+_SAFE_MISSED_BURN_KM = 15.0  # by default, the lowest floor that guidance accepts
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_argument(parser)
@@ -78,4 +80,17 @@ def report_plan(plan: Plan, as_json: bool, **extra: object) -> int:
         print_json(plan_document(plan) | ({"tcm": tcm} if tcm else {}) | extra)
         if not plan.converged:
             print(f"flightcode: {printable(verdict(plan))}", file=sys.stderr)
+    warn_of_missed_burn(plan)
     return DONE if plan.converged else NO_SOLUTION
+
+
+def warn_of_missed_burn(plan: Plan) -> None:
+    lowest_km = plan.lowest_missed_burn_altitude_km
+    if lowest_km is None or lowest_km >= _SAFE_MISSED_BURN_KM:
+        return
+    fate = "meets the Moon" if lowest_km < 0 else f"comes down to {lowest_km:.1f} km over the Moon"
+    print(
+        f"flightcode: warning: if a burn never lights or stops early, the vehicle {fate}; "
+        f"set limits.missed_burn_altitude_km to {_SAFE_MISSED_BURN_KM:g} or more",
+        file=sys.stderr,
+    )

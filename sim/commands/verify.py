@@ -12,6 +12,7 @@ from flightcode.replay.verification import Check, Verification, verify
 from flightcode.scenario.records import FORCE_FILE_KEYS
 
 from . import DONE, NO_SOLUTION, add_json_flag, add_scenario_argument, print_json, scenario_from
+from .target import warn_of_missed_burn
 
 FORMAT = 1
 
@@ -50,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
             print(f"flightcode: {verdict}", file=sys.stderr)
     else:
         print("\n\n".join([verdict, *_tables(result)]))
+    warn_of_missed_burn(result.flown)
     return DONE if result.holds else NO_SOLUTION
 
 
@@ -72,7 +74,14 @@ def _verdict(result: Verification, given_up: tuple[str, ...]) -> str:
 
 def _document(result: Verification, forces: Forces) -> dict[str, Any]:
     flown = plan_document(result.flown)
-    kept = ("blocker", "total_dv_m_s", "propellant_kg", "lowest_lunar_altitude_km", "entry")
+    kept = (
+        "blocker",
+        "total_dv_m_s",
+        "propellant_kg",
+        "lowest_lunar_altitude_km",
+        "lowest_missed_burn_altitude_km",
+        "entry",
+    )
     return {
         "format": FORMAT,
         "status": "verified" if result.holds else "missed",

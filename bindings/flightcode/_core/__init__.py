@@ -18,6 +18,7 @@ from .dynamics import (
     sample,
 )
 from .records import (
+    DEFAULT_MISSED_BURN_COAST_S,
     GIVE_UP_AZIMUTH,
     GIVE_UP_FLIGHT_TIME,
     GIVE_UP_SITE,
@@ -70,6 +71,7 @@ from .targeter import Workspace, check_burns, default_settings
 
 __all__ = [
     "COAST",
+    "DEFAULT_MISSED_BURN_COAST_S",
     "GIVE_UP_AZIMUTH",
     "GIVE_UP_FLIGHT_TIME",
     "GIVE_UP_SITE",

@@ -2,6 +2,9 @@
 
 #include "dynamics/entry_values.h"
 
+/* Of the coasts after a missed burn. They are hours long, and this keeps them to a few metres. */
+#define MISSED_BURN_TOLERANCE 1e-8
+
 static bool burns_remain(const fc_closing_check *check, const fc_task *task)
 {
     return check->next_burn < task->problem.burn_count;
@@ -47,6 +50,8 @@ void fc_begin_check(fc_closing_check *check, fc_task *task)
     check->flight.total_dv_km_s = 0.0;
     check->flight.propellant_kg = 0.0;
     check->flight.lowest_missed_burn_altitude_km = (fc_optional){false, 0.0};
+    check->flown = false;
+    check->lowest_missed_burn = 0;
     check->next_burn = 0;
     check->mass_kg = task->problem.mass_kg;
     check->lowest_radius_km = FC_HUGE;
@@ -57,14 +62,24 @@ void fc_begin_check(fc_closing_check *check, fc_task *task)
     coast_on(check, task, &task->problem.state);
 }
 
+static double thrust_kn(const fc_engine *engine, const fc_burn *burn)
+{
+    return burn->throttle * engine->thrust_n * 1e-3;
+}
+
+static fc_thrust_law law_of(const fc_engine *engine, const fc_burn *burn, double mass_kg)
+{
+    return (fc_thrust_law){burn->ignition.time_s, thrust_kn(engine, burn) / mass_kg,
+                           fc_exhaust_speed(engine->isp_s), burn->direction,
+                           burn->direction_rate_1_s};
+}
+
 static void start_finite_burn(fc_closing_check *check, fc_task *task, const fc_engine *engine,
                               fc_burn *burn)
 {
-    const double exhaust_km_s = fc_exhaust_speed(engine->isp_s);
-    const double thrust_kn = burn->throttle * engine->thrust_n * 1e-3;
-    const fc_thrust_law law = {burn->ignition.time_s, thrust_kn / check->mass_kg, exhaust_km_s,
-                               burn->direction, burn->direction_rate_1_s};
-    burn->propellant_kg = thrust_kn / exhaust_km_s * burn->duration_s;
+    const fc_thrust_law law = law_of(engine, burn, check->mass_kg);
+    const double exhaust_km_s = law.exhaust_km_s;
+    burn->propellant_kg = thrust_kn(engine, burn) / exhaust_km_s * burn->duration_s;
     check->flight.propellant_kg += burn->propellant_kg;
     if (!(burn->propellant_kg < check->mass_kg)) {
         check->fault =
@@ -129,8 +144,55 @@ static void conclude(fc_closing_check *check, const fc_task *task, const fc_stat
     }
 }
 
+/* Goes back to the burn before the one last searched, and to the mass that it started with. */
+static fc_advance_result miss_previous_burn(fc_closing_check *check, fc_task *task)
+{
+    if (check->missed_burn == 0) {
+        return FC_FINISHED;
+    }
+    check->missed_burn--;
+    const fc_burn_request *request = &task->problem.burns[check->missed_burn];
+    const fc_burn *burn = &check->flight.burns[check->missed_burn];
+    fc_stop_search *search = &check->stops;
+    check->mass_kg += burn->propellant_kg;
+    search->ignition = burn->ignition;
+    search->law =
+        request->finite ? law_of(&request->engine, burn, check->mass_kg) : (fc_thrust_law){0};
+    search->duration_s = burn->duration_s;
+    fc_begin_stop_search(search, task);
+    return FC_WORKING;
+}
+
+static fc_advance_result begin_missed_burns(fc_closing_check *check, fc_task *task)
+{
+    check->flown = true;
+    check->missed_burn = task->problem.burn_count;
+    check->stops.tolerance = MISSED_BURN_TOLERANCE;
+    check->stops.concern_km = FC_MOON_SPHERE_KM;
+    check->stops.seeks_lowest = true;
+    return miss_previous_burn(check, task);
+}
+
+static fc_advance_result advance_missed_burns(fc_closing_check *check, fc_task *task)
+{
+    if (fc_advance_stop_search(&check->stops, task) == FC_WORKING) {
+        return FC_WORKING;
+    }
+    fc_optional *lowest_km = &check->flight.lowest_missed_burn_altitude_km;
+    const double radius_km = fc_lowest_stop_km(&check->stops);
+    const double altitude_km = radius_km - FC_MOON_RADIUS_KM;
+    if ((radius_km < FC_MOON_SPHERE_KM) && (!lowest_km->set || (altitude_km < lowest_km->value))) {
+        *lowest_km = (fc_optional){true, altitude_km};
+        check->lowest_missed_burn = check->missed_burn;
+    }
+    return miss_previous_burn(check, task);
+}
+
 fc_advance_result fc_advance_check(fc_closing_check *check, fc_task *task)
 {
+    if (check->flown) {
+        return advance_missed_burns(check, task);
+    }
     fc_integrator *flight = &task->flight;
     const bool sound = check->fault.kind == FC_MISS_NOTHING;
     if (sound && (flight->status == FC_FLYING)) {
@@ -143,7 +205,8 @@ fc_advance_result fc_advance_check(fc_closing_check *check, fc_task *task)
     note_visits(check, &now, flight->status == FC_AT_ENTRY);
     if (!sound || (flight->status != FC_AT_END_TIME) || (now.time_s >= check->end_s)) {
         conclude(check, task, &now);
-        return FC_FINISHED;
+        return (check->fault.kind == FC_MISS_NOTHING) ? begin_missed_burns(check, task)
+                                                      : FC_FINISHED;
     }
     if (!check->burning && burns_remain(check, task) &&
         (now.time_s == check->flight.burns[check->next_burn].ignition.time_s)) {

@@ -3,7 +3,7 @@
 #ifndef FC_TARGETING_CHECK_CLOSING_CHECK_H
 #define FC_TARGETING_CHECK_CLOSING_CHECK_H
 
-#include "targeting/task.h"
+#include "targeting/missed_burn.h"
 
 typedef struct {
     fc_flight flight;
@@ -17,6 +17,12 @@ typedef struct {
     bool visited[FC_MAX_PATCH_CONSTRAINTS];
     fc_state visits[FC_MAX_PATCH_CONSTRAINTS];
     fc_miss fault; /* what ended the flight early */
+    /* After the flight, what if each burn were missed: from the last, which is most often lowest.
+     */
+    bool flown;
+    int32_t missed_burn;        /* the one being searched */
+    int32_t lowest_missed_burn; /* the one that gives the flight's lowest_missed_burn_altitude_km */
+    fc_stop_search stops;
 } fc_closing_check;
 
 /* The caller has filled in flight.burns and end_s, and the visits' count and times. */

@@ -5,7 +5,6 @@
 #include "targeting/validation.h"
 
 /* Limits hold exactly, but for rounding. */
-#define ROUNDING_S 1e-6
 #define ROUNDING_KM_S 1e-9
 #define ROUNDING_KM 1e-6
 #define THROTTLE_ROUNDING 1e-12
@@ -60,15 +59,15 @@ static void judge_burn(fc_verdict *verdict, const fc_flight *flight, const fc_pr
             fc_max(earliest_s, last->ignition.time_s + last->duration_s + limits->burn_spacing_s);
     }
     hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, earliest_s},
-         (earliest_s - ignition_s) / ROUNDING_S, 0u);
+         (earliest_s - ignition_s) / FC_ROUNDING_S, 0u);
     if (request->time_s.set) {
         hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, request->time_s.value},
-             fc_abs(ignition_s - request->time_s.value) / ROUNDING_S, 0u);
+             fc_abs(ignition_s - request->time_s.value) / FC_ROUNDING_S, 0u);
     }
     for (int32_t w = 0; w < limits->window_count; w++) {
         const double depth_s =
             fc_depth_in(limits->no_burn_windows[w], ignition_s, ignition_s + burn->duration_s);
-        hold_below(verdict, (fc_miss){FC_MISS_NO_BURN_WINDOW, i, depth_s, 0.0}, ROUNDING_S, 0u);
+        hold_below(verdict, (fc_miss){FC_MISS_NO_BURN_WINDOW, i, depth_s, 0.0}, FC_ROUNDING_S, 0u);
     }
     if (request->max_dv_km_s.set) {
         hold_below(
@@ -109,6 +108,19 @@ static void judge_limits(fc_verdict *verdict, const fc_flight *flight, const fc_
     }
 }
 
+static void judge_missed_burns(fc_verdict *verdict, const fc_closing_check *check,
+                               const fc_limits *limits)
+{
+    const fc_optional lowest_km = check->flight.lowest_missed_burn_altitude_km;
+    const fc_optional floor_km = limits->missed_burn_altitude_km;
+    if (lowest_km.set && floor_km.set) {
+        hold(verdict,
+             (fc_miss){FC_MISS_MISSED_BURN_FLOOR, check->lowest_missed_burn, lowest_km.value,
+                       floor_km.value},
+             (floor_km.value - lowest_km.value) / ROUNDING_KM, 0u);
+    }
+}
+
 fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc_problem *problem)
 {
     const fc_flight *flight = &check->flight;
@@ -125,6 +137,7 @@ fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc
     }
     judge_entry(&verdict, flight, &problem->entry);
     judge_limits(&verdict, flight, &problem->limits);
+    judge_missed_burns(&verdict, check, &problem->limits);
     for (int32_t i = 0; i < problem->burn_count; i++) {
         judge_burn(&verdict, flight, problem, i);
     }

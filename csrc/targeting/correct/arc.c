@@ -2,9 +2,6 @@
 
 #include "math/triangular.h"
 
-/* A smaller burn lasts too short a time for the clock to resolve, and flies as an impulse. */
-#define LEAST_FINITE_KICK_KM_S 1e-7
-
 /* About half of Level I's longest arc, so that a split there leaves two that will do. */
 #define WAYPOINT_TIME_SCALES 1.6
 
@@ -18,7 +15,8 @@ static void launch_coast(const fc_arc_flight *run, fc_task *task, const fc_state
     fc_launch(&task->flight, task->table, &rules, start, run->end_s);
 }
 
-static void map_impulse(fc_vec3 kick_km_s, fc_arc *arc)
+/* `share` is one, or zero for an impulse that is not made. */
+static void map_impulse(fc_vec3 kick_km_s, double share, fc_arc *arc)
 {
     for (int32_t i = 0; i < FC_MAP_ROWS; i++) {
         fc_clear(arc->map[i], FC_MAP_COLUMNS);
@@ -26,54 +24,94 @@ static void map_impulse(fc_vec3 kick_km_s, fc_arc *arc)
     for (int32_t i = 0; i < 3; i++) {
         arc->map[i][FC_MAP_STATE + i] = 1.0;
         arc->map[3 + i][FC_MAP_STATE + 3 + i] = 1.0;
-        arc->map[3 + i][FC_MAP_KICK + i] = 1.0;
-        arc->map[i][FC_MAP_START_TIME] = -fc_dot(kick_km_s, fc_axis(i));
+        arc->map[3 + i][FC_MAP_KICK + i] = share;
+        arc->map[i][FC_MAP_START_TIME] = -share * fc_dot(kick_km_s, fc_axis(i));
     }
     arc->lowest_radius_km = FC_HUGE;
+}
+
+/* Sets the duration and the end mass of the point's whole burn, and returns its thrust. */
+static fc_thrust_law size_burn(const fc_task *task, const fc_point *point, fc_arc *arc)
+{
+    const fc_engine *engine = fc_engine_at(task, point);
+    const fc_firing firing =
+        (engine != NULL) ? fc_fire(engine, &point->control, point->patch.state.time_s, arc->mass_kg)
+                         : (fc_firing){.end_mass_kg = arc->mass_kg};
+    arc->burn_s = firing.duration_s;
+    arc->end_mass_kg = firing.end_mass_kg;
+    return firing.law;
+}
+
+static void launch(fc_arc_flight *run, fc_task *task, const fc_point *point,
+                   const fc_thrust_law *law, fc_arc *arc)
+{
+    fc_state start = point->patch.state;
+    start.velocity_km_s = arc->arrival_km_s;
+    run->burning = (run->share > 0.0) && (fc_engine_at(task, point) != NULL) &&
+                   (fc_norm(point->control.kick_km_s) > FC_LEAST_FINITE_KICK_KM_S);
+    run->burn_time_scales = 0.0;
+    run->burn_lowest_s = -FC_HUGE;
+    run->has_waypoint = false;
+    if (run->burning) {
+        fc_flight_rules rules = fc_coast_rules(run->tolerance);
+        rules.thrust = *law;
+        rules.partials = true;
+        fc_launch(&task->flight, task->table, &rules, &start,
+                  start.time_s + (run->share * arc->burn_s));
+    } else {
+        map_impulse(point->control.kick_km_s, run->share, arc);
+        start.velocity_km_s =
+            fc_add_scaled(start.velocity_km_s, run->share, point->control.kick_km_s);
+        launch_coast(run, task, &start);
+    }
+    task->work += 3000;
 }
 
 bool fc_launch_arc(fc_arc_flight *run, fc_task *task, const fc_point *point, double end_s,
                    fc_arc *arc)
 {
-    const fc_engine *engine = fc_engine_at(task, point);
-    fc_state start = point->patch.state;
-    fc_flight_rules rules = fc_coast_rules(run->tolerance);
-    start.velocity_km_s = arc->arrival_km_s;
-    arc->burn_s = 0.0;
-    arc->end_mass_kg = arc->mass_kg;
-    if (engine != NULL) {
-        const fc_firing firing = fc_fire(engine, &point->control, start.time_s, arc->mass_kg);
-        rules.thrust = firing.law;
-        arc->burn_s = firing.duration_s;
-        arc->end_mass_kg = firing.end_mass_kg;
-    }
+    const fc_thrust_law law = size_burn(task, point, arc);
+    run->share = 1.0;
     run->end_s = end_s;
-    run->burning = (engine != NULL) && (fc_norm(point->control.kick_km_s) > LEAST_FINITE_KICK_KM_S);
-    run->burn_time_scales = 0.0;
-    run->burn_lowest_s = -FC_HUGE;
-    run->has_waypoint = false;
-    if (run->burning) {
-        rules.partials = true;
-        fc_launch(&task->flight, task->table, &rules, &start, start.time_s + arc->burn_s);
-    } else {
-        map_impulse(point->control.kick_km_s, arc);
-        start.velocity_km_s = fc_add(start.velocity_km_s, point->control.kick_km_s);
-        launch_coast(run, task, &start);
+    launch(run, task, point, &law, arc);
+    return (point->patch.state.time_s + arc->burn_s) < end_s;
+}
+
+void fc_launch_stopped_arc(fc_arc_flight *run, fc_task *task, const fc_point *point, double share,
+                           double coast_s, fc_arc *arc)
+{
+    const fc_thrust_law law = size_burn(task, point, arc);
+    run->share = share;
+    run->end_s =
+        fc_min(point->patch.state.time_s + (share * arc->burn_s) + coast_s, task->table->end_s);
+    launch(run, task, point, &law, arc);
+}
+
+void fc_stop_time_slopes(const fc_arc_flight *run, const fc_task *task, const fc_point *point,
+                         const fc_arc *arc, double slopes[FC_MAP_COLUMNS])
+{
+    const fc_engine *engine = fc_engine_at(task, point);
+    fc_clear(slopes, FC_MAP_COLUMNS);
+    slopes[FC_MAP_START_TIME] = 1.0;
+    if (engine != NULL) {
+        const double duration_per_kick = fc_duration_per_kick(engine, &point->control, arc);
+        fc_store(&slopes[FC_MAP_KICK],
+                 fc_scale(run->share * duration_per_kick, fc_unit(point->control.kick_km_s)));
+        slopes[FC_MAP_THRUST] = -run->share * arc->burn_s;
     }
-    task->work += 3000;
-    return (start.time_s + arc->burn_s) < end_s;
 }
 
 /* One row of a burn's map, from the integrator's partials by state, aim and thrust. `at_cutoff` is
  * the rate at which the row would change if the engine ran on. */
 static void map_burn_row(const fc_thrust_law *law, const fc_arc *arc, fc_vec3 kick_km_s,
-                         const double partials[FC_BLOCKS][6], double at_cutoff, double *row)
+                         double share, const double partials[FC_BLOCKS][6], double at_cutoff,
+                         double *row)
 {
     const fc_vec3 along = fc_unit(kick_km_s);
     const fc_vec3 by_aim = fc_load(partials[FC_BY_AIM]);
     const double by_thrust = partials[FC_BY_THRUST][0];
     const double by_turning = fc_dot(by_aim, law->aim_rate_1_s);
-    const double by_duration = at_cutoff - (0.5 * by_turning);
+    const double by_duration = (share * at_cutoff) - (0.5 * by_turning);
     const double duration_per_kick = arc->end_mass_kg / (arc->mass_kg * law->acceleration_km_s2);
     fc_copy_scaled(&row[FC_MAP_STATE], 1.0, partials[FC_BY_STATE], 6);
     fc_store(&row[FC_MAP_KICK], fc_combine(1.0 / fc_norm(kick_km_s), fc_reject(by_aim, along),
@@ -88,7 +126,7 @@ static void map_burn_row(const fc_thrust_law *law, const fc_arc *arc, fc_vec3 ki
                              (by_thrust * law->acceleration_km_s2 / law->exhaust_km_s);
 }
 
-static void map_burn(const fc_integrator *flight, fc_vec3 kick_km_s, fc_arc *arc)
+static void map_burn(const fc_integrator *flight, fc_vec3 kick_km_s, double share, fc_arc *arc)
 {
     const fc_thrust_law *law = &flight->rules.thrust;
     const fc_thrust_now last = fc_thrust_at(law, fc_present(flight)->time_s);
@@ -99,10 +137,10 @@ static void map_burn(const fc_integrator *flight, fc_vec3 kick_km_s, fc_arc *arc
                 partials[block][j] = fc_partial(flight, block, i, j);
             }
         }
-        map_burn_row(law, arc, kick_km_s, (const double(*)[6])partials,
+        map_burn_row(law, arc, kick_km_s, share, (const double(*)[6])partials,
                      last.acceleration_km_s2 * fc_dot(last.direction, fc_axis(i - 3)), arc->map[i]);
     }
-    map_burn_row(law, arc, kick_km_s, flight->lowest.partials, 0.0, arc->map[FC_MAP_LOWEST]);
+    map_burn_row(law, arc, kick_km_s, share, flight->lowest.partials, 0.0, arc->map[FC_MAP_LOWEST]);
     arc->lowest_radius_km = flight->lowest.radius_km;
 }
 
@@ -163,7 +201,7 @@ fc_advance_result fc_advance_arc(fc_arc_flight *run, fc_task *task, const fc_poi
     task->work += 4000;
     if (run->burning) {
         const fc_state cutoff = fc_present_state(flight);
-        map_burn(flight, point->control.kick_km_s, arc);
+        map_burn(flight, point->control.kick_km_s, run->share, arc);
         run->burning = false;
         run->burn_time_scales = flight->time_scales_flown;
         run->burn_lowest_s = flight->lowest.time_s;

@@ -15,6 +15,9 @@
 #define FC_MAP_START_TIME 13
 #define FC_MAP_COLUMNS 14
 
+/* A smaller burn lasts too short a time for the clock to resolve, and flies as an impulse. */
+#define FC_LEAST_FINITE_KICK_KM_S 1e-7
+
 typedef struct {
     fc_vec3 arrival_km_s;     /* at the arc's own start, before the kick */
     fc_vec3 kick_change_km_s; /* what Level I added to the kick that it was given */
@@ -28,6 +31,7 @@ typedef struct {
 typedef struct {
     double tolerance;
     double end_s;
+    double share; /* of the burn's duration that is flown */
     bool burning;
     double burn_time_scales, burn_lowest_s;
     bool has_waypoint;
@@ -35,9 +39,25 @@ typedef struct {
     double waypoint_time_scales;
 } fc_arc_flight;
 
+/* How much longer a finite burn lasts for each km/s more: its end mass over its thrust. */
+static inline double fc_duration_per_kick(const fc_engine *engine, const fc_control *control,
+                                          const fc_arc *arc)
+{
+    return 1e3 * arc->end_mass_kg / (control->throttle * engine->thrust_n);
+}
+
 /* The arc needs its arrival velocity and mass. False where a burn would outlast it. */
 bool fc_launch_arc(fc_arc_flight *run, fc_task *task, const fc_point *point, double end_s,
                    fc_arc *arc);
+
+/* The same, but a finite burn stops after a share of its duration, and the arc ends `coast_s` after
+ * that. The map holds that share fixed. At a share of zero no burn is made, of either kind. */
+void fc_launch_stopped_arc(fc_arc_flight *run, fc_task *task, const fc_point *point, double share,
+                           double coast_s, fc_arc *arc);
+
+/* The slopes, by a map's columns, of the time at which the burn of such an arc stops. */
+void fc_stop_time_slopes(const fc_arc_flight *run, const fc_task *task, const fc_point *point,
+                         const fc_arc *arc, double slopes[FC_MAP_COLUMNS]);
 
 /* When finished, the task's flight holds the end state. */
 fc_advance_result fc_advance_arc(fc_arc_flight *run, fc_task *task, const fc_point *point,

@@ -7,6 +7,7 @@
 #define FLIGHT_TIME_MARGIN_S 1.0
 #define DV_MARGIN_KM_S 1e-7
 #define FLOOR_MARGIN_KM 0.005
+#define MISSED_FLOOR_MARGIN_KM 0.03
 #define MASS_MARGIN 1e-7 /* of the whole mass */
 
 /* A limit on a burn that is this small leaves no room for a margin, and means no burn at all. */
@@ -107,6 +108,17 @@ void fc_constrain_floor(fc_model *model, const fc_task *task, const fc_arc *arc)
                        fc_at_least(task->floor_radius_km + FLOOR_MARGIN_KM), FC_MOON_RADIUS_KM);
         fc_accumulate(row, 1.0 / FC_MOON_RADIUS_KM, model->lowest, model->size + 1);
     }
+}
+
+void fc_constrain_missed_burn(fc_model *model, const fc_task *task, int32_t burn,
+                              const fc_missed_rows *coast, const double *change)
+{
+    /* Nothing can raise the coast that the vehicle is on, so a margin could only refuse it. */
+    const double margin_km = ((burn == 0) && (coast->row == 0)) ? 0.0 : MISSED_FLOOR_MARGIN_KM;
+    double *row = fc_add_row(
+        model, fc_tag(FC_ROW_MISSED_BURN, (FC_MISSED_BURN_ROWS * burn) + coast->row),
+        coast->radius_km, fc_at_least(task->missed_floor_radius_km + margin_km), FC_MOON_RADIUS_KM);
+    fc_accumulate(row, 1.0 / FC_MOON_RADIUS_KM, change, model->size + 1);
 }
 
 void fc_constrain_cutoff(fc_model *model, const fc_task *task, const fc_point *point)

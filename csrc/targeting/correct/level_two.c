@@ -1,7 +1,6 @@
 #include "targeting/correct/level_two.h"
 
 #include "targeting/correct/rows.h"
-#include "targeting/correct/sweep.h"
 
 /* The damping and its bounds are empirical. A move is measured as fc_move's size, a step in y. */
 #define LARGEST_MOVE 0.5 /* halved after a setback */
@@ -218,8 +217,8 @@ static fc_advance_result judge_pass(fc_level_two *level, fc_task *task)
 fc_advance_result fc_advance_level_two(fc_level_two *level, fc_task *task)
 {
     if (level->modelling) {
-        const fc_advance_result result =
-            fc_advance_sweep(&level->model, task, &level->path, level->level_one.arcs);
+        const fc_advance_result result = fc_advance_sweep(&level->sweep, &level->model, task,
+                                                          &level->path, level->level_one.arcs);
         return (result == FC_FINISHED) ? judge_pass(level, task) : result;
     }
     const fc_advance_result result = fc_advance_level_one(&level->level_one, task, &level->path);
@@ -228,7 +227,8 @@ fc_advance_result fc_advance_level_two(fc_level_two *level, fc_task *task)
     }
     if (result == FC_FINISHED) {
         level->modelling = true;
-        fc_begin_sweep(&level->model, task, &level->path);
+        fc_begin_sweep(&level->sweep, &level->model, task, &level->path,
+                       level->level_one.run.tolerance);
     }
     return (result == FC_FAILED) ? step_back(level, task) : FC_WORKING;
 }

@@ -4,7 +4,7 @@
 #define FC_TARGETING_CORRECT_LEVEL_TWO_H
 
 #include "targeting/correct/level_one.h"
-#include "targeting/correct/model.h"
+#include "targeting/correct/sweep.h"
 
 typedef enum {
     FC_RESTORE, /* back onto the constraints after a step of the trim, in a few iterations or none
@@ -35,6 +35,7 @@ typedef struct {
     fc_path path;
     fc_path base; /* the last path that was accepted, and the step from it */
     fc_move move, next_move;
+    fc_sweep sweep;
     fc_level_one level_one;
     fc_active_set active;
     fc_model model;

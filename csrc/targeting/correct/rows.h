@@ -9,6 +9,7 @@ typedef enum {
     FC_ROW_ENTRY,
     FC_ROW_FLIGHT_TIME,
     FC_ROW_FLOOR,
+    FC_ROW_MISSED_BURN,
     FC_ROW_IGNITION,
     FC_ROW_SPACING,
     FC_ROW_CUTOFF,

@@ -10,8 +10,11 @@
 #define UNIT_KICK_SHARE 0.5
 #define SHORTEST_STEERED_S 30.0 /* a unit of steering turns a radian in the burn, plus this */
 
-void fc_begin_sweep(fc_model *model, const fc_task *task, const fc_path *path)
+void fc_begin_sweep(fc_sweep *sweep, fc_model *model, const fc_task *task, const fc_path *path,
+                    double tolerance)
 {
+    sweep->tolerance = tolerance;
+    sweep->stage = FC_SWEEP_ARRIVING;
     fc_number_variables(model, task, path);
     const int32_t length = model->size + 1;
     for (int32_t i = 0; i < model->size; i++) {
@@ -148,8 +151,7 @@ static void carry_burn(fc_model *model, const fc_task *task, const fc_point *poi
     model->cutoff[model->time[model->index]] = 1.0;
     add_three(model->total_dv, kick, along);
     if (engine != NULL) {
-        const double duration_per_kick =
-            1e3 * arc->end_mass_kg / (point->control.throttle * engine->thrust_n);
+        const double duration_per_kick = fc_duration_per_kick(engine, &point->control, arc);
         add_three(model->cutoff, kick, fc_scale(duration_per_kick, along));
         add_thrust_change(model, point, -arc->burn_s, model->cutoff);
         add_three(model->log_mass, kick, fc_scale(-1.0 / fc_exhaust_speed(engine->isp_s), along));
@@ -166,8 +168,8 @@ static void note_gap(fc_model *model, const fc_task *task, const fc_point *point
     fc_note_miss(model, (fc_miss){FC_MISS_CONTINUITY, model->index, gap_km_s, 0.0}, scaled);
 }
 
-fc_advance_result fc_advance_sweep(fc_model *model, fc_task *task, const fc_path *path,
-                                   const fc_arc *arcs)
+static fc_advance_result cross_point(fc_model *model, fc_task *task, const fc_path *path,
+                                     const fc_arc *arcs)
 {
     const fc_point *point = &path->points[model->index];
     const fc_arc *arc = &arcs[model->index];
@@ -197,4 +199,36 @@ fc_advance_result fc_advance_sweep(fc_model *model, fc_task *task, const fc_path
     }
     model->index++;
     return FC_WORKING;
+}
+
+static fc_advance_result miss_burn(fc_sweep *sweep, fc_model *model, fc_task *task,
+                                   const fc_point *point)
+{
+    const fc_missed_result result = fc_advance_missed_rows(&sweep->missed, task, point);
+    if (result == FC_MISSED_HAS_ROW) {
+        fc_affine change;
+        carry_row(model, point, sweep->missed.slopes, change);
+        fc_constrain_missed_burn(model, task, point->patch.burn, &sweep->missed, change);
+        task->work += 1000 + (30 * model->size);
+    }
+    if (result == FC_MISSED_DONE) {
+        sweep->stage = FC_SWEEP_CROSSING;
+    }
+    return (result == FC_MISSED_FAILED) ? FC_FAILED : FC_WORKING;
+}
+
+fc_advance_result fc_advance_sweep(fc_sweep *sweep, fc_model *model, fc_task *task,
+                                   const fc_path *path, const fc_arc *arcs)
+{
+    const fc_point *point = &path->points[model->index];
+    if ((sweep->stage == FC_SWEEP_ARRIVING) && (point->patch.burn != FC_NO_BURN) &&
+        task->problem.limits.missed_burn_altitude_km.set) {
+        sweep->stage = FC_SWEEP_MISSING;
+        fc_begin_missed_rows(&sweep->missed, task, point, &arcs[model->index], sweep->tolerance);
+    }
+    if (sweep->stage == FC_SWEEP_MISSING) {
+        return miss_burn(sweep, model, task, point);
+    }
+    sweep->stage = FC_SWEEP_ARRIVING;
+    return cross_point(model, task, path, arcs);
 }

@@ -37,7 +37,7 @@ void fc_begin_attempt(fc_attempt *attempt, fc_task *task, bool trim, double riva
 static void begin_check(fc_attempt *attempt, fc_task *task)
 {
     const fc_path *path = &attempt->level.path;
-    fc_closing_check *check = &attempt->check;
+    fc_closing_check *check = &attempt->stages.check;
     fc_list_burns(task, path, check->flight.burns);
     for (int32_t i = 0; i < task->problem.burn_count; i++) {
         const fc_optional set_s = task->problem.burns[i].time_s;
@@ -73,7 +73,7 @@ static void after_correction(fc_attempt *attempt, fc_task *task, fc_advance_resu
     } else if (!attempt->trimmed && (attempt->trims < MAX_TRIMS)) {
         attempt->trims++;
         attempt->stage = FC_STAGE_TRIM;
-        fc_begin_trim(&attempt->trim, level, task,
+        fc_begin_trim(&attempt->stages.trim, level, task,
                       fc_min(attempt->rival_km_s, attempt->least_km_s));
     } else {
         attempt->miss = level->cost_miss;
@@ -84,7 +84,7 @@ static void after_trim(fc_attempt *attempt, fc_task *task, fc_advance_result res
                        fc_effort *effort)
 {
     const fc_level_two *level = &attempt->level;
-    effort->trim_iterations += attempt->trim.iterations;
+    effort->trim_iterations += attempt->stages.trim.iterations;
     attempt->trimmed = has_rival(attempt);
     attempt->stage = FC_STAGE_OVER;
     if (result == FC_FAILED) {
@@ -101,7 +101,7 @@ static void after_trim(fc_attempt *attempt, fc_task *task, fc_advance_result res
 
 static fc_attempt_result after_check(fc_attempt *attempt, fc_task *task)
 {
-    attempt->miss = fc_judge(&attempt->check, task, &task->problem).worst;
+    attempt->miss = fc_judge(&attempt->stages.check, task, &task->problem).worst;
     attempt->stage = FC_STAGE_OVER;
     if ((attempt->miss.kind != FC_MISS_NOTHING) && !attempt->repolished) {
         /* A sensitive path can need one more step than Level II thought. */
@@ -113,7 +113,7 @@ static fc_attempt_result after_check(fc_attempt *attempt, fc_task *task)
         return FC_ATTEMPT_OVER;
     }
     attempt->repolished = false;
-    attempt->rival_km_s = fc_min(attempt->rival_km_s, attempt->check.flight.total_dv_km_s);
+    attempt->rival_km_s = fc_min(attempt->rival_km_s, attempt->stages.check.flight.total_dv_km_s);
     if (attempt->wants_trim && !attempt->trimmed) {
         correct(attempt, task, FC_CLOSE);
     }
@@ -132,14 +132,16 @@ fc_attempt_result fc_advance_attempt(fc_attempt *attempt, fc_task *task, bool hu
         }
         return FC_ATTEMPT_WORKING;
     case FC_STAGE_TRIM:
-        result = fc_advance_trim(&attempt->trim, &attempt->level, task, hurry, !has_rival(attempt));
+        result = fc_advance_trim(&attempt->stages.trim, &attempt->level, task, hurry,
+                                 !has_rival(attempt));
         if (result != FC_WORKING) {
             after_trim(attempt, task, result, effort);
         }
         return FC_ATTEMPT_WORKING;
     case FC_STAGE_CHECK:
-        return (fc_advance_check(&attempt->check, task) == FC_WORKING) ? FC_ATTEMPT_WORKING
-                                                                       : after_check(attempt, task);
+        return (fc_advance_check(&attempt->stages.check, task) == FC_WORKING)
+                   ? FC_ATTEMPT_WORKING
+                   : after_check(attempt, task);
     default:
         return FC_ATTEMPT_OVER;
     }

@@ -21,9 +21,12 @@ typedef struct {
     double least_km_s; /* that of the cheapest path so far, affordable or not */
     fc_miss miss;      /* what stood in its way, if anything */
 
-    fc_closing_check check;
     fc_level_two level;
-    fc_trim trim;
+    /* Each begins afresh, and the check's flight is read before the next trim. */
+    union {
+        fc_closing_check check;
+        fc_trim trim;
+    } stages;
 } fc_attempt;
 
 /* The level's path, and its coast, are the caller's to set. */

@@ -8,7 +8,7 @@
 
 /* Omissions come in this order: the first few, the entry targets in their turns, and the last few.
  * The narrowest explanation comes first. */
-#define FIRST_OMISSIONS 2
+#define FIRST_OMISSIONS 3
 #define LAST_OMISSIONS 4
 #define OMISSIONS (FIRST_OMISSIONS + FC_ENTRY_QUANTITIES + LAST_OMISSIONS)
 
@@ -60,10 +60,11 @@ static uint32_t targets_in_turn(int32_t turn)
 
 static uint32_t omitted_by(int32_t omission)
 {
-    static const uint32_t first[FIRST_OMISSIONS] = {FC_WITHOUT_BURN_TIMES, FC_WITHOUT_BURN_SIZES};
-    static const uint32_t last[LAST_OMISSIONS] = {FC_GIVE_UP_FLIGHT_TIME, FC_WITHOUT_FLOOR,
-                                                  FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE,
-                                                  FC_WITHOUT_ALL_BUT_CORRIDOR};
+    static const uint32_t first[FIRST_OMISSIONS] = {FC_WITHOUT_MISSED_BURN_FLOOR,
+                                                    FC_WITHOUT_BURN_TIMES, FC_WITHOUT_BURN_SIZES};
+    static const uint32_t last[LAST_OMISSIONS] = {
+        FC_GIVE_UP_FLIGHT_TIME, FC_WITHOUT_FLOOR | FC_WITHOUT_MISSED_BURN_FLOOR,
+        FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE, FC_WITHOUT_ALL_BUT_CORRIDOR};
     const int32_t turn = omission - FIRST_OMISSIONS;
     if (turn < 0) {
         return first[omission];
@@ -94,7 +95,8 @@ bool fc_omit_next(fc_solver *solve)
 void fc_name_blocker(fc_solver *solve)
 {
     fc_relax(solve, solve->relaxation);
-    const fc_miss miss = fc_judge(&solve->attempt.check, &solve->task, &solve->task.problem).worst;
+    const fc_miss miss =
+        fc_judge(&solve->attempt.stages.check, &solve->task, &solve->task.problem).worst;
     if (miss.kind == FC_MISS_NOTHING) {
         fc_keep_flight(solve);
     } else {

@@ -30,7 +30,7 @@ uint32_t fc_relaxation_covering(const fc_solver *solve, uint32_t given_up)
 void fc_keep_flight(fc_solver *solve)
 {
     fc_plan *plan = &solve->plan;
-    const fc_closing_check *check = &solve->attempt.check;
+    const fc_closing_check *check = &solve->attempt.stages.check;
     const fc_verdict verdict = fc_judge(check, &solve->task, &solve->problem);
     if (!fc_has_burns(plan)) {
         plan->effort.first_plan_steps = plan->effort.steps;

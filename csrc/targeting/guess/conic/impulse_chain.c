@@ -44,6 +44,7 @@ static const fc_state *add_impulse(fc_impulse_chain *chain, const fc_state *befo
     fc_impulse *impulse = &chain->impulses[chain->count];
     chain->count++;
     impulse->after = *before;
+    impulse->arrival_km_s = before->velocity_km_s;
     impulse->after.velocity_km_s = velocity_km_s;
     impulse->kick_km_s = fc_sub(velocity_km_s, before->velocity_km_s);
     return &impulse->after;
@@ -172,6 +173,36 @@ static double floor_penalty(const fc_task *task, const fc_state *after)
     return PER_KM_TOO_LOW * fc_max(task->floor_radius_km - lowest_km, 0.0);
 }
 
+/* How far under the missed-burn floor the coast from part of an impulse comes in time. */
+static double missed_depth(const fc_task *task, const fc_impulse *impulse, double share)
+{
+    fc_state state = impulse->after;
+    state.velocity_km_s =
+        fc_combine(1.0 - share, impulse->arrival_km_s, share, state.velocity_km_s);
+    const double mu = lunar_mu(task);
+    const fc_planar now = fc_planar_of(&state);
+    const double depth_km = task->missed_floor_radius_km - fc_periapsis_radius(mu, now);
+    if (!(depth_km > 0.0)) {
+        return 0.0;
+    }
+    return (fc_time_to_periapsis(mu, now) < task->missed_coast_s) ? depth_km : 0.0;
+}
+
+/* A burn that stops early is lowest about where it leaves the least angular momentum. */
+static double missed_burn_penalty(const fc_task *task, const fc_impulse *impulse, bool finite)
+{
+    const fc_state *after = &impulse->after;
+    if (!task->problem.limits.missed_burn_altitude_km.set || (after->center != FC_MOON)) {
+        return 0.0;
+    }
+    const fc_vec3 momentum = fc_cross(after->position_km, impulse->arrival_km_s);
+    const fc_vec3 change = fc_sub(fc_cross(after->position_km, after->velocity_km_s), momentum);
+    const double share = -fc_dot(momentum, change) / (fc_dot(change, change) + FC_TINY);
+    const double stopped_km =
+        (finite && (share > 0.0)) ? missed_depth(task, impulse, fc_min(share, 1.0)) : 0.0;
+    return PER_KM_TOO_LOW * fc_max(missed_depth(task, impulse, 0.0), stopped_km);
+}
+
 /* Stretches an impulse into a burn about it. Returns the size. */
 static double make_finite(const fc_task *task, const fc_engine *engine, double size_km_s,
                           double *mass_kg, fc_impulse *impulse)
@@ -229,6 +260,7 @@ static double price(const fc_task *task, const fc_candidate *candidate, fc_impul
                 (request->max_dv_km_s.set
                      ? (PER_KM_S_TOO_LARGE * fc_max(size_km_s - request->max_dv_km_s.value, 0.0))
                      : 0.0);
+            cost_km_s += missed_burn_penalty(task, impulse, request->finite);
             free_s = ignition_s + impulse->duration_s + problem->limits.burn_spacing_s;
         } else if (request->time_s.set) {
             cost_km_s += PER_SECOND_ASTRAY * fc_max(free_s - request->time_s.value, 0.0);
@@ -283,7 +315,8 @@ void fc_build_chain(fc_task *task, const fc_survey *survey, fc_candidate *candid
         chain->count = 0;
         const bool exists = add_impulses(task, survey, candidate, chain);
         cost_km_s = exists ? price(task, candidate, chain) : FC_HUGE;
-        task->work += 500 + (650 * chain->count);
+        task->work +=
+            500 + (chain->count * (task->problem.limits.missed_burn_altitude_km.set ? 900 : 650));
         if (!fc_is_finite(cost_km_s) || (candidate->sequence == FC_AIM_HOME) ||
             (round == (TIMING_ROUNDS - 1)) || keep_set_times(task, survey, chain, candidate)) {
             break;

@@ -15,6 +15,7 @@
 
 typedef struct {
     fc_state after;
+    fc_vec3 arrival_km_s;
     fc_vec3 kick_km_s; /* with the Earth's tide, and the loss of a long burn, allowed for */
     double duration_s;
 } fc_impulse;
@@ -27,6 +28,12 @@ typedef struct {
 /* Sets the candidate's cost: FC_HUGE, with no impulses, where its conics do not exist. */
 void fc_build_chain(fc_task *task, const fc_survey *survey, fc_candidate *candidate,
                     fc_impulse_chain *chain);
+
+/* The lowest that a turn may aim for: the vehicle comes there whether or not it then departs. */
+static inline double fc_lowest_perilune(const fc_task *task)
+{
+    return fc_max(task->floor_radius_km, task->missed_floor_radius_km);
+}
 
 static inline const fc_state *fc_last_impulse(const fc_impulse_chain *chain)
 {

@@ -91,7 +91,7 @@ static void shift(const fc_task *task, const fc_survey *survey, fc_candidate *tr
         trial->route.roll += step;
     } else {
         trial->choice[value] += step;
-        trial->choice[FC_PERILUNE] = fc_max(trial->choice[FC_PERILUNE], task->floor_radius_km);
+        trial->choice[FC_PERILUNE] = fc_max(trial->choice[FC_PERILUNE], fc_lowest_perilune(task));
     }
 }
 

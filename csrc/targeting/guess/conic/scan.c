@@ -103,7 +103,7 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     const double time_s = departure_time(scan, survey);
     *candidate = (fc_candidate){.sequence = FC_DEPART, .route.roll = rolls[scan->seed % ROLLS]};
     candidate->choice[FC_DEPARTURE] = time_s;
-    candidate->choice[FC_PERILUNE] = task->floor_radius_km + PERILUNE_MARGIN_KM;
+    candidate->choice[FC_PERILUNE] = fc_lowest_perilune(task) + PERILUNE_MARGIN_KM;
     if (scan->seed < FC_ROUTE_SEEDS) {
         const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
         candidate->route.entry_s =
