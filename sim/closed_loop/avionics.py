@@ -1,15 +1,13 @@
 """The flight software around guidance: it saves guidance's state, and brings it back."""
 
-from typing import Any
-
 from flightcode import _core
-from flightcode._core.guidance import Decision, FlightComputer, Report
+from flightcode._core.guidance import Decision, FlightComputer, HostComputer, Report
 
 from .faults import kinds
 from .faults.draws import DrawnFaults, Strike
 from .mission import Mission, decide
 
-_DAMAGE = {"BAD_MEMORY": "its memory", "BAD_TABLE": "the mission table"}
+_DAMAGE = {_core.Status.BAD_MEMORY: "its memory", _core.Status.BAD_TABLE: "the mission table"}
 _COMPUTER_FAULTS = (kinds.BIT_FLIP, kinds.RESET)
 
 
@@ -17,7 +15,7 @@ class Avionics:
     """Runs guidance for one flight. Only a flight with a fault of the computer pays for saving."""
 
     def __init__(self, mission: Mission, computer: FlightComputer, faults: DrawnFaults) -> None:
-        self._computer: Any = computer
+        self._computer = computer
         self._table = mission.onboard_table
         self._saves = any(strike.kind in _COMPUTER_FAULTS for strike in faults.strikes)
         self._saved = b""
@@ -35,6 +33,7 @@ class Avionics:
         if strike.kind == kinds.RESET:
             self._restore()
         elif strike.kind == kinds.BIT_FLIP:
+            assert isinstance(self._computer, HostComputer)  # prepare_mission refuses any other
             memory = self._table if strike.fault.memory == kinds.TABLE_MEMORY else self._computer
             memory.flip_bit(strike.sizes["place"], strike.fault.bit or 0)
 
@@ -43,10 +42,10 @@ class Avionics:
         try:
             return decide(self._computer, report), ""
         except _core.CoreError as error:
-            if not self._saves or error.status.name not in _DAMAGE:
+            if not self._saves or error.status not in _DAMAGE:
                 raise
             self._restore()
-            return decide(self._computer, report), _DAMAGE[error.status.name]
+            return decide(self._computer, report), _DAMAGE[error.status]
 
     def _restore(self) -> None:
         self._reload_table()

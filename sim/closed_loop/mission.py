@@ -16,7 +16,7 @@ from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_solvable
 
 from .faults.draws import NominalBurn, longest_delay_s
-from .faults.kinds import BIT_FLIP, RESET, Fault, checked_faults, read_faults
+from .faults.kinds import BIT_FLIP, Fault, checked_faults, read_faults
 from .requirements import Requirements, read_requirements
 from .settings import GuidanceRules, onboard_forces, read_rules, read_truth_forces
 
@@ -86,7 +86,7 @@ def prepare_mission(
     """Check the scenario's closed-loop tables, and have guidance make the nominal plan."""
     mission = _unplanned(scenario, faults, dispersions, tcms)
     computer = computer or guidance.HostComputer()
-    check_computer(computer, mission.faults)
+    _check_computer(computer, mission.faults)
     vehicle = scenario.vehicle
     masses = (vehicle.mass_kg, vehicle.propellant_kg or 0.0) if vehicle else ()
     with core_errors(scenario.source):
@@ -98,12 +98,10 @@ def prepare_mission(
     return replace(mission, nominal_solves=decision.solves, nominal_plan=plan)
 
 
-def check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
-    kinds = {fault.kind for fault in faults}
-    if BIT_FLIP in kinds and not hasattr(computer, "flip_bit"):
+def _check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
+    flips = any(fault.kind == BIT_FLIP for fault in faults)
+    if flips and not isinstance(computer, guidance.HostComputer):
         raise InputError("a bit-flip fault needs guidance on the host, whose memory is in reach")
-    if RESET in kinds and not hasattr(computer, "save"):
-        raise InputError("a reset fault needs guidance that can save its state")
 
 
 def _unplanned(

@@ -5,14 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from flightcode._core.guidance import HostComputer
 from flightcode._support.errors import InputError
 from flightcode._support.fields import checked_choice
 
 from ..closed_loop.faults import kinds
 from ..closed_loop.faults.kinds import KINDS, Fault
 from ..closed_loop.flight import Flight
-from ..closed_loop.mission import Mission, check_computer
+from ..closed_loop.mission import Mission
 
 LONGEST_DELAY_H = 24.0
 _LEAKED_SHARE = 0.5  # of the propellant that the reference flight has left at entry
@@ -86,7 +85,6 @@ def hazards_of(kind: str, mission: Mission, reference: Flight) -> list[Hazard]:
     Raises InputError where the scenario has no such part.
     """
     faults = [Fault(kind, **_SIZES[kind], **part) for part in _parts(kind, mission, reference)]
-    check_computer(HostComputer(), faults)
     return [Hazard(fault) for fault in faults]
 
 

@@ -179,7 +179,7 @@ def test_an_order_that_comes_too_late_is_not_flown():
             if decision.action != Action.FIRE or self.late_s:
                 return decision
             self.late_s = self.last.navigation.time_s
-            return with_steps(decision, 360_000)
+            return replace(decision, steps=360_000)
 
     computer = Slow()
     flight = fly_mission(prepare_mission(APOLLO), 0, computer)
@@ -187,10 +187,6 @@ def test_an_order_that_comes_too_late_is_not_flown():
     assert computer.after.sensed_dv_km_s == 0
     assert any("after its ignition" in event.text for event in flight.events)
     assert all(burn.ignition.time_s > computer.late_s + 3600 for burn in flight.burns)
-
-
-def with_steps(decision, steps):
-    return replace(decision, solves=(replace(decision.solves[0], steps=steps),))
 
 
 def test_the_command_prints_a_timeline_and_plots(tmp_path):
