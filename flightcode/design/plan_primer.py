@@ -8,6 +8,7 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import Array, EntryQuantity, State
+from flightcode._core.ground import missed_coasts
 from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM
 from flightcode._support.errors import InputError, blaming
 from flightcode.plan.parts import Burn
@@ -17,7 +18,7 @@ from flightcode.replay.verification import burns_ahead
 from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.records import Scenario
 from flightcode.solving.mission_table import table_for
-from flightcode.solving.problem import core_entry
+from flightcode.solving.problem import core_entry, core_problem
 from flightcode.solving.propagation import TIGHTEST, core_errors
 from flightcode.solving.targeting import check_burns
 
@@ -77,6 +78,7 @@ def _linearised(scenario: Scenario, plan: Plan, end_s: float) -> LinearPath:
     ]
     bindings = [
         *_floor_contacts(scenario, table, states, ends[:-1]),
+        *_missed_burn_contacts(scenario, table, plan, ends[:-1]),
         *_entry_targets(scenario, table, about(table, states[-1], "earth"), len(states) - 1),
     ]
     times = np.array([state.time_s for state in states])
@@ -137,6 +139,19 @@ def _floor_contacts(
             outward = np.array(state.position_km) / radius
             climb_m_s = float(outward @ state.velocity_km_s) * 1e3 * (node in burn_nodes)
             yield Binding(node, np.r_[outward, 0, 0, 0], True, climb_m_s)
+
+
+def _missed_burn_contacts(
+    scenario: Scenario, table: _core.Table, plan: Plan, burn_nodes: list[int]
+) -> Iterator[Binding]:
+    problem = core_problem(scenario)
+    floor_km = problem.limits.missed_burn_altitude_km
+    if floor_km is None:
+        return
+    for burn, node in zip(plan.burns[1:], burn_nodes[1:], strict=True):
+        unlit = missed_coasts(table, problem.limits, _core.BurnRequest(0), burn.ignition)[0]
+        if unlit[0] < floor_km + _NEAR_FLOOR_KM:
+            yield Binding(node, unlit[1:7], True, float(unlit[-1]) * 1e3)
 
 
 def _entry_targets(

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._native import ffi, lib
-from .records import Array
+from .convert import to_c
+from .records import ZERO, Array, BurnRequest, Limits, State
 from .status import CoreError, check
-from .table import Table
+from .table import Table, state_to_c
 
 # How much of each arc to integrate. Each includes those before it.
 STATE: int = lib.FCG_STATE
@@ -102,6 +103,23 @@ class Field:
         start, out = _doubles(np.reshape(state, 6)), _doubles(rows)
         _flown(lib.fcg_steps(self._pointer, start, start_s, end_s, _MOST_STEPS, out, count))
         return rows[: count[0]]
+
+
+def missed_coasts(
+    table: Table,
+    limits: Limits,
+    request: BurnRequest,
+    ignition: State,
+    mass_kg: float = 0.0,
+    delta_v_km_s: ArrayLike = ZERO,
+    steering_1_s: ArrayLike = ZERO,
+) -> Array:
+    """The two rows of fcg_missed_coasts: if a burn never lights, and after its worst stop."""
+    rows = np.empty((2, lib.FCG_MISSED_ROW))
+    asked = to_c("fc_limits", limits), to_c("fc_burn_request", request), state_to_c(ignition)
+    burn = mass_kg, _doubles(delta_v_km_s), _doubles(steering_1_s)
+    _flown(lib.fcg_missed_coasts(table.pointer, *asked, *burn, _doubles(rows)))
+    return rows
 
 
 def _doubles(values: ArrayLike) -> Any:

@@ -3,14 +3,8 @@
 #include "dynamics/conic.h"
 #include "math/triangular.h"
 
-/* Coasts that may come this near to the floor are flown; higher ones are left to their conics. */
-#define CONCERN_KM 2.0
-
-/* A coast this far above the floor seldom reaches it in one step, and gets no row. Empirical. */
-#define REACH_KM 500.0
-
 void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *point,
-                          const fc_arc *arc, double tolerance)
+                          const fc_arc *arc, double tolerance, double concern_km)
 {
     const fc_engine *engine = fc_engine_at(task, point);
     fc_stop_search *search = &rows->search;
@@ -28,7 +22,7 @@ void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *p
     search->law = firing.law;
     search->duration_s = firing.duration_s;
     search->tolerance = FC_LOOSE_TOLERANCE;
-    search->concern_km = task->missed_floor_radius_km + CONCERN_KM;
+    search->concern_km = task->missed_floor_radius_km + concern_km;
     search->seeks_lowest = false;
     fc_begin_stop_search(search, task);
 }
@@ -78,7 +72,7 @@ static fc_missed_result choose_row(fc_missed_rows *rows, fc_task *task, const fc
         return FC_MISSED_DONE;
     }
     const fc_stop *stop = stop_of(rows);
-    if (stop->radius_km < (task->missed_floor_radius_km + REACH_KM)) {
+    if (stop->radius_km < (task->missed_floor_radius_km + FC_MISSED_REACH_KM)) {
         rows->stage = FC_MISSED_FLYING;
         fc_launch_stopped_arc(&rows->run, task, point, stop->share, stop->coast_s, &rows->arc);
     }

@@ -10,6 +10,9 @@
 #define UNIT_KICK_SHARE 0.5
 #define SHORTEST_STEERED_S 30.0 /* a unit of steering turns a radian in the burn, plus this */
 
+/* A row this near to binding needs its true value. For the others, an estimate does. */
+#define MISSED_CONCERN_KM 2.0
+
 void fc_begin_sweep(fc_sweep *sweep, fc_model *model, const fc_task *task, const fc_path *path,
                     double tolerance)
 {
@@ -224,7 +227,8 @@ fc_advance_result fc_advance_sweep(fc_sweep *sweep, fc_model *model, fc_task *ta
     if ((sweep->stage == FC_SWEEP_ARRIVING) && (point->patch.burn != FC_NO_BURN) &&
         task->problem.limits.missed_burn_altitude_km.set) {
         sweep->stage = FC_SWEEP_MISSING;
-        fc_begin_missed_rows(&sweep->missed, task, point, &arcs[model->index], sweep->tolerance);
+        fc_begin_missed_rows(&sweep->missed, task, point, &arcs[model->index], sweep->tolerance,
+                             MISSED_CONCERN_KM);
     }
     if (sweep->stage == FC_SWEEP_MISSING) {
         return miss_burn(sweep, model, task, point);

@@ -13,6 +13,7 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import Array, Body, EntryQuantity, State
+from flightcode._core.ground import missed_coasts
 from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
 from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.solving.propagation import TIGHTEST
@@ -26,6 +27,8 @@ from .orbit_bounds import perilune_and_energy
 # Kept from each limit, so that a flight in one piece is inside it too.
 _FLOOR_MARGIN_KM, _TIME_MARGIN_S, _RELATIVE_MARGIN = 2e-3, 0.05, 1e-8
 _GAP_S = 1e-3
+# These differ, so that only one row binds where the burn that never lights is also the lowest.
+_UNLIT_MARGIN_KM, _STOPPED_MARGIN_KM = 0.03, 0.02
 _TABLE_MARGIN_S = 1200.0
 _STEADYING = 1e-7  # the cost of a large rate of turn, which settles that of a short burn
 
@@ -123,6 +126,7 @@ class Transcription(ABC):
             if burn.guess.request.finite:
                 self.join_burn(burn)
             self.join_coast(burn.cutoff, arrival)
+            self._add_missed_burn_floor(burn)
             if burn.cutoff.center == arrival.center == "moon":
                 self._add_orbit_bounds(burn.cutoff)
 
@@ -288,6 +292,35 @@ class Transcription(ABC):
         rows = self.program.rows(scales, (low - high) / 2, (high - low) / 2)
         self.program.add_term(rows, node.columns, term(measured))
         return node
+
+    def _add_missed_burn_floor(self, burn: BurnVariables) -> None:
+        """By the core's own search for the worst point at which the burn could stop."""
+        problem, request = self.setting.problem, burn.guess.request
+        if problem.limits.missed_burn_altitude_km is None:
+            return
+        columns = np.r_[burn.ignition.columns, burn.size, burn.direction, burn.rate, burn.log_mass]
+
+        def lowest(x: Array) -> tuple[Array, Array]:
+            state, size, direction = burn.ignition.state(x), x[7], x[8:11]
+            how = (
+                (problem.mass_kg * math.exp(x[14]), size * direction, x[11:14])
+                if request.finite
+                else ()
+            )
+            found = missed_coasts(self.table, problem.limits, request, state, *how)
+            value, by_state, by_kick, by_rate, by_push, by_time = np.split(
+                found, [1, 7, 10, 13, 14], axis=1
+            )
+            by_time = by_time - by_state @ rate_of(self.table, state)[:, None]
+            slopes = np.c_[
+                by_time, by_state, by_kick @ direction, size * by_kick, by_rate, -by_push
+            ]
+            return value[:, 0], slopes[:, : x.size]
+
+        margins_km = _UNLIT_MARGIN_KM, _STOPPED_MARGIN_KM
+        floors_km = problem.limits.missed_burn_altitude_km + np.array(margins_km)
+        rows = self.program.rows(np.full(2, MOON_RADIUS_KM), floors_km, np.inf)
+        self.program.add_term(rows, columns, term(lowest))
 
     def _add_orbit_bounds(self, cutoff: Node) -> None:
         bounds, mu = self.setting.bounds, MU_KM3_S2["moon"]
