@@ -11,6 +11,7 @@ from flightcode.scenario.dispersions import Dispersions
 
 from .faults.draws import Strike
 
+_DRAWS_AT_ONCE = 64  # a call into NumPy costs more than the draws of one report
 _WILD_SIGMAS = np.repeat((2e4, 1.0), 3)  # km and km/s
 
 
@@ -30,6 +31,7 @@ class Navigation:
         self._dispersions, self._rng = dispersions, rng
         turns = dispersions.navigation_covariance and dispersions.covariance_frame == "rtn"
         self._fixed_factor = None if turns else dispersions.navigation_factor(start)
+        self._drawn_ahead: list[Array] = []
         self._biases: list[_Bias] = []
         self.outages_s: list[tuple[float, float]] = []
 
@@ -44,16 +46,21 @@ class Navigation:
 
     def estimate(self, truth: State) -> State:
         """With a fresh error."""
-        factor, time_s = self._fixed_factor, truth.time_s
-        if factor is None:
-            factor = self._dispersions.navigation_factor(truth)
-        error = factor.dot(self._rng.standard_normal(6))
+        error, time_s = self._noise(truth), truth.time_s
         for bias in self._biases:
             if time_s <= bias.end_s:
                 error += bias.at(time_s)
         if self.outages_s and any(time_s <= end_s for _, end_s in self.outages_s):
             error = self._unusable_error()
         return moved(truth, error)
+
+    def _noise(self, truth: State) -> Array:
+        if self._fixed_factor is None:
+            return self._dispersions.navigation_factor(truth) @ self._rng.standard_normal(6)
+        if not self._drawn_ahead:
+            draws = self._rng.standard_normal((_DRAWS_AT_ONCE, 6))
+            self._drawn_ahead = list(draws @ self._fixed_factor.T)[::-1]
+        return self._drawn_ahead.pop()
 
     def _unusable_error(self) -> Array:
         """A filter that has diverged gives either no numbers or wild ones."""

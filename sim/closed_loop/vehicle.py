@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -57,7 +58,7 @@ class TrueVehicle:
             vehicle = vehicle.at(change_s)
         return math.inf
 
-    @property
+    @cached_property
     def lost_engines(self) -> int:
         """A bit for each, as a report gives them."""
         return sum(1 << i for i, engine in enumerate(self.engines) if not engine.thrust_n)

@@ -116,9 +116,10 @@ class World:
 
     def await_computer(self) -> None:
         """Coast until the computer can take a report."""
-        while not self.ending:
-            self.coast(max(self.time_s, self._decided_s, self._restarted_s))
-            if self.time_s >= self._restarted_s:
+        while True:
+            ready_s = max(self.time_s, self._decided_s, self._restarted_s)
+            self.coast(ready_s)
+            if self._restarted_s <= ready_s or self.ending:  # or else another reset has struck
                 return
 
     def coast(self, until_s: float, interrupts: frozenset[str] = frozenset()) -> bool:

@@ -38,79 +38,91 @@ def mirrors(c_name: str, **counted_by: str) -> Callable[[type[T]], type[T]]:
 
 def to_c(c_name: str, value: object) -> Any:
     """A pointer to a new C structure that holds `value`."""
-    return ffi.new(f"{c_name} *", initializer(c_name, value))
+    return ffi.new(_pointer_type(c_name), _writer(c_name)(value))
 
 
 def initializer(c_name: str, value: object) -> Any:
-    """`value` in the lists and dicts from which cffi fills a structure."""
-    return _writer(ffi.typeof(c_name))(value)
+    """`value` in the nested tuples from which cffi fills a structure."""
+    return _writer(c_name)(value)
 
 
 def from_c(c_name: str, data: Any) -> Any:
     """The Python value of a C structure, or of a pointer to one. It shares no memory with it."""
-    return _reader(ffi.typeof(c_name))(data)
+    return _reader(c_name)(data)
 
 
-def _same(value: Any) -> Any:
-    return value
-
-
-_WRITERS: dict[str, Converter] = {
-    "fc_vec3": tuple,
-    "fc_body": BODY_CODES.__getitem__,
-    "fc_optional": lambda value: (False, 0.0) if value is None else (True, value),
-    "fc_range": lambda pair: (False, 0.0, 0.0) if pair is None else (True, *pair),
+# A report and a decision cross hundreds of times in each flight. So, as `dataclasses` does for its
+# methods, each converter is compiled once, from an expression in which `x` is the value. Nothing in
+# it comes from a user: its names are those of the headers.
+_WRITTEN = {
+    "fc_vec3": "tuple(x)",
+    "fc_body": "BODY_CODES[x]",
+    "fc_optional": "(False, 0.0) if x is None else (True, x)",
+    "fc_range": "(False, 0.0, 0.0) if x is None else (True, *x)",
 }
-
-_READERS: dict[str, Converter] = {
-    "fc_vec3": lambda v: (v.x, v.y, v.z),
-    "fc_body": BODY_NAMES.__getitem__,
-    "fc_optional": lambda optional: optional.value if optional.set else None,
-    "fc_range": lambda pair: (pair.low, pair.high) if pair.set else None,
+_READ = {
+    "fc_vec3": "(x.x, x.y, x.z)",
+    "fc_body": "BODY_NAMES[x]",
+    "fc_optional": "x.value if x.set else None",
+    "fc_range": "(x.low, x.high) if x.set else None",
 }
 
 
 @cache
-def _writer(ctype: Any) -> Converter:
-    if ctype.cname in _WRITERS:
-        return _WRITERS[ctype.cname]
+def _pointer_type(c_name: str) -> Any:
+    return ffi.typeof(f"{c_name} *")
+
+
+@cache
+def _writer(c_name: str) -> Converter:
+    ctype = ffi.typeof(c_name)
+    if ctype.cname in _WRITTEN:
+        return _compiled(_WRITTEN[ctype.cname])
     if ctype.kind == "array":
-        item = _writer(ctype.item)
-        return lambda values: [item(value) for value in values]
+        return _compiled("list(map(item, x))", item=_writer(ctype.item.cname))
     if ctype.kind != "struct":
         return _same
     cls, counted_by = MIRRORS[ctype.cname]
-    members = dict(ctype.fields)
-    writers = [(field.name, _writer(members[field.name].type)) for field in fields(cls)]
-
-    def write(value: Any) -> dict[str, Any]:
-        filled = {name: writer(getattr(value, name)) for name, writer in writers}
-        for array, count in counted_by.items():
-            filled[count] = len(filled[array])
-        return filled
-
-    return write
+    arrays = {count: array for array, count in counted_by.items()}
+    mirrored = {field.name for field in fields(cls)}
+    terms, writers = [], {}
+    for name, member in ctype.fields:
+        if name in arrays:
+            terms.append(f"len(x.{arrays[name]})")
+        elif name not in mirrored:
+            terms.append("()" if member.type.kind in ("struct", "array") else "0")
+        else:
+            writers[f"_{name}"] = writer = _writer(member.type.cname)
+            terms.append(f"x.{name}" if writer is _same else f"_{name}(x.{name})")
+    return _compiled(f"({', '.join(terms)},)", **writers)
 
 
 @cache
-def _reader(ctype: Any) -> Converter:
-    if ctype.cname in _READERS:
-        return _READERS[ctype.cname]
+def _reader(c_name: str) -> Converter:
+    ctype = ffi.typeof(c_name)
+    if ctype.cname in _READ:
+        return _compiled(_READ[ctype.cname])
     if ctype.kind == "array":
-        item = _reader(ctype.item)
-        return lambda values: tuple(map(item, values))
+        return _compiled("tuple(map(item, x))", item=_reader(ctype.item.cname))
     if ctype.kind != "struct":
         return _same
     cls, counted_by = MIRRORS[ctype.cname]
     members, hints = dict(ctype.fields), get_type_hints(cls)
-
-    def member_reader(name: str) -> Converter:
+    terms, readers = [], {}
+    for name in (field.name for field in fields(cls)):
         member = members[name].type
-        is_enum = member.kind == "enum" and member.cname not in _READERS
-        read = hints[name] if is_enum else _reader(member)
-        if name in counted_by:
-            return lambda data: read(getattr(data, name)[0 : getattr(data, counted_by[name])])
-        return lambda data: read(getattr(data, name))
+        is_enum = member.kind == "enum" and member.cname not in _READ
+        readers[f"_{name}"] = reader = cache(hints[name]) if is_enum else _reader(member.cname)
+        term = f"x.{name}[0 : x.{counted_by[name]}]" if name in counted_by else f"x.{name}"
+        terms.append(term if reader is _same else f"_{name}({term})")
+    return _compiled(f"cls({', '.join(terms)})", cls=cls, **readers)
 
-    readers = [member_reader(field.name) for field in fields(cls)]
-    return lambda data: cls(*[read(data) for read in readers])
+
+def _compiled(expression: str, **names: object) -> Converter:
+    scope = {"BODY_CODES": BODY_CODES, "BODY_NAMES": BODY_NAMES, **names}
+    converter: Converter = eval(f"lambda x: {expression}", scope)
+    return converter
+
+
+def _same(value: Any) -> Any:
+    return value

@@ -28,6 +28,9 @@ class StopReason(IntEnum):
     LUNAR_SURFACE = lib.FC_REACHED_LUNAR_SURFACE
 
 
+_STOP_REASONS = {reason.value: reason for reason in StopReason}
+
+
 @mirrors("fc_thrust")
 @dataclass(frozen=True, slots=True)
 class Thrust:
@@ -78,7 +81,7 @@ class Arc:
 
     @property
     def reason(self) -> StopReason:
-        return StopReason(self._data.reason)
+        return _STOP_REASONS[self._data.reason]
 
     @property
     def mass_kg(self) -> float:
