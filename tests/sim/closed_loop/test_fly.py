@@ -91,11 +91,11 @@ def test_the_auxiliaries_take_over(burn, fraction):
     ("fault", "words"),
     [
         (Fault("low-thrust", "main", "TEI-1", 0.0, thrust_percent=60), "thrust is low"),
-        (Fault("low-thrust", "main", "TEI-3", 0.0, thrust_percent=75), "a burn is added"),
+        (Fault("low-thrust", "main", "TEI-3", 0.0, thrust_percent=50), "short; thrust is low"),
         (Fault("missed-burn", burn="TEI-3"), "the burn fell short"),
         (Fault("missed-burn", burn="TCM-1"), "the burn fell short"),
         (Fault("engine-failure", "auxiliary", time_h=20), "an engine is lost"),
-        (Fault("bad-navigation", time_h=1, duration_h=2), "refused | the last good plan stands"),
+        (Fault("bad-navigation", time_h=1, duration_h=2), "refused | the burn waits"),
         (Fault("bad-navigation", time_h=130, duration_h=4), "refused"),
     ],
 )
@@ -121,7 +121,7 @@ def test_the_flight_time_limit_counts_from_the_new_epoch():
 
 
 def test_short_of_fuel_it_falls_back_to_the_corridor_and_says_so():
-    scenario = replace(APRIL, vehicle=Vehicle(20339.9, 6050))
+    scenario = replace(APRIL, vehicle=Vehicle(20339.9, 5050))
     flight = fly(scenario, faults=[main_lost("TEI-3", 0.5)])
     assert flight.outcome == "corridor-only" and "azimuth" in flight.given_up
     assert "gave up" in flight.reason and "propellant" in said(flight)
