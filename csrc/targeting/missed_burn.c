@@ -2,7 +2,8 @@
 
 #include "dynamics/lunar_outlook.h"
 
-/* A burn is sampled at eighths, and a long one about every tenth of a radian of a low orbit. */
+/* A burn is sampled at eighths, and at eight more points for each of these spans that it outlasts.
+ */
 #define INTERVALS 8
 #define INTERVALS_SPAN_S 1200.0
 
@@ -14,6 +15,11 @@
 
 /* A lowest sample at either end is probed this share of an interval inward, to see if it falls. */
 #define PROBE_SHARE (1.0 / 64.0)
+
+/* An edge is sampled this much short of where a conic puts it. Empirical: about the conic's error.
+ */
+#define EDGES 4
+#define SHORT_OF_EDGE 1.02
 
 /* More than the error of a position that is interpolated within a step. */
 #define INTERPOLATION_KM 0.5
@@ -52,14 +58,64 @@ static fc_stop with_outlook(const fc_stop_search *search, fc_task *task, fc_stop
     return whole;
 }
 
+/* The revolutions from the nearest perilune to the coast's end, to the power 2/3. That is in
+ * proportion to the orbit's energy, and so nearly linear along a burn. */
+static double reach_of(const fc_task *task, const fc_state *state)
+{
+    if (state->center != FC_MOON) {
+        return 0.0;
+    }
+    const double mu = task->table->mu_km3_s2[FC_MOON];
+    const double span_s = task->missed_coast_s + fc_time_from_periapsis(mu, fc_planar_of(state));
+    const double radian_s = fc_max(span_s, 1.0) / (2.0 * FC_PI);
+    const double cube = mu * radian_s * radian_s;
+    const double rough = fc_rough_power(cube, 1.0 / 3.0);
+    const double root = ((2.0 * rough) + (cube / (rough * rough))) / 3.0; /* one step of Newton's */
+    return root * fc_conic_through(mu, state).alpha_1_km;
+}
+
+/* As a burn lengthens the period, one perilune after another drops off the end of the coast. The
+ * last is the most perturbed, so the lowest stop is often just short of such an edge. */
+static void add_edges(fc_stop_search *search, const fc_stop *next, double reach)
+{
+    static const double edges[EDGES] = {1.0, 1.5874, 2.0801, 2.5198}; /* 1 to 4 revolutions */
+    const fc_stop last = search->stops[search->count - 1];
+    const bool lengthens = reach < search->last_reach;
+    for (int32_t i = 0; i < EDGES; i++) {
+        const double edge = SHORT_OF_EDGE * edges[lengthens ? (EDGES - 1 - i) : i];
+        const double along = (edge - search->last_reach) / ((reach - search->last_reach) + FC_TINY);
+        if ((along > PROBE_SHARE) && (along < (1.0 - PROBE_SHARE)) &&
+            ((search->count - search->index) < FC_MAX_STOP_EDGES)) {
+            fc_stop stop = lengthens ? last : *next;
+            stop.share = last.share + (along * (next->share - last.share));
+            stop.least_km = fc_min(last.least_km, next->least_km);
+            search->stops[search->count] = stop;
+            search->count++;
+        }
+    }
+}
+
+static void add_sample(fc_stop_search *search, fc_stop stop)
+{
+    search->stops[search->count] = stop;
+    search->count++;
+    search->index++;
+}
+
 static void estimate_next(fc_stop_search *search, fc_task *task, double share,
                           const fc_state *state)
 {
     const double radius_km = (state->center == FC_MOON) ? fc_norm(state->position_km) : FC_HUGE;
     const fc_stop start = {share, radius_km, radius_km - INTERPOLATION_KM, 0.0, false};
     bool matters = false;
-    search->stops[search->index] = with_outlook(search, task, start, state, &matters);
-    search->index++;
+    const fc_stop stop = with_outlook(search, task, start, state, &matters);
+    const double reach = reach_of(task, state);
+    if ((search->count > 0) &&
+        (fc_min(stop.least_km, search->stops[search->count - 1].least_km) < search->concern_km)) {
+        add_edges(search, &stop, reach);
+    }
+    search->last_reach = reach;
+    add_sample(search, stop);
 }
 
 static void launch_burn(const fc_stop_search *search, fc_task *task, double share)
@@ -79,6 +135,7 @@ void fc_begin_stop_search(fc_stop_search *search, fc_task *task)
     search->stage = FC_STOPS_ESTIMATING;
     search->leg = FC_STOP_IDLE;
     search->index = 0;
+    search->count = 0;
     search->dip_count = 0;
     estimate_next(search, task, 0.0, &search->ignition);
     if (search->intervals > 0) {
@@ -105,8 +162,7 @@ static void advance_estimates(fc_stop_search *search, fc_task *task)
     } else if (flight->status == FC_FLYING) {
         task->work += fc_advance(flight);
     } else {
-        search->stops[search->index] = (fc_stop){share, 0.0, 0.0, 0.0, true};
-        search->index++;
+        add_sample(search, (fc_stop){share, 0.0, 0.0, 0.0, true});
     }
 }
 
@@ -244,14 +300,14 @@ static void look_for_dip(fc_stop_search *search, fc_task *task)
     const fc_stop *stops = search->stops;
     const int32_t k = search->index;
     const bool first = k == 0;
-    const bool last = k == search->intervals;
+    const bool last = k == (search->count - 1);
     const bool lowest = (first || (stops[k].radius_km < stops[k - 1].radius_km)) &&
                         (last || (stops[k].radius_km <= stops[k + 1].radius_km));
     if (!lowest || (first && last) || !(stops[k].radius_km < FC_HUGE)) {
         next_dip(search);
     } else if (first || last) {
-        const double inward = PROBE_SHARE / (double)search->intervals;
-        begin_trial(search, task, first ? inward : (1.0 - inward));
+        const double inward = stops[first ? 1 : (k - 1)].share - stops[k].share;
+        begin_trial(search, task, stops[k].share + (PROBE_SHARE * inward));
     } else {
         open_bracket(search, stops[k - 1], stops[k], stops[k + 1]);
     }
@@ -294,7 +350,7 @@ static void take_trial(fc_stop_search *search)
 
 static void take_next_sample(fc_stop_search *search, fc_task *task)
 {
-    if (search->index > search->intervals) {
+    if (search->index == search->count) {
         search->stage = FC_STOPS_PROBING;
         search->index = 0;
     } else if (search->stops[search->index].least_km < search->concern_km) {
@@ -317,7 +373,7 @@ fc_advance_result fc_advance_stop_search(fc_stop_search *search, fc_task *task)
         take_next_sample(search, task);
     } else if (search->stage == FC_STOPS_NARROWING) {
         narrow(search, task);
-    } else if (search->index <= search->intervals) {
+    } else if (search->index < search->count) {
         look_for_dip(search, task);
     } else {
         return FC_FINISHED;

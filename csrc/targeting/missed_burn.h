@@ -1,15 +1,17 @@
 /* The lowest coasts after one burn that never lights, or stops at any point: docs/method.md, (11).
  *
- * Stops are sampled evenly along the burn, and each dip among them is closed in on by golden
- * section, so that a lowest point between samples is found too. A coast is flown only while its
- * outlook says that it could matter. The closing check and Level II share this search.
+ * Stops are sampled evenly along the burn, and at each edge past which a perilune comes too late to
+ * count. Each dip among the samples is closed in on by golden section, so that a lowest point
+ * between them is found too. A coast is flown only while its outlook says that it could matter. The
+ * closing check and Level II share this search.
  */
 #ifndef FC_TARGETING_MISSED_BURN_H
 #define FC_TARGETING_MISSED_BURN_H
 
 #include "targeting/task.h"
 
-#define FC_MAX_STOP_INTERVALS 32
+#define FC_MAX_STOP_INTERVALS 24
+#define FC_MAX_STOP_EDGES 8
 #define FC_MAX_DIPS 2
 
 /* The lowest point of the coast after one stop. */
@@ -36,10 +38,11 @@ typedef struct {
 
     enum { FC_STOPS_ESTIMATING, FC_STOPS_SAMPLING, FC_STOPS_PROBING, FC_STOPS_NARROWING } stage;
     enum { FC_STOP_IDLE, FC_STOP_BURNING, FC_STOP_COASTING } leg;
-    int32_t intervals, index, narrowings;
+    int32_t intervals, count, index, narrowings;
+    double last_reach; /* of the last even sample: see reach_of */
     fc_stop trial;
     fc_stop bracket[3]; /* by share; the middle one is the lowest */
-    fc_stop stops[FC_MAX_STOP_INTERVALS + 1];
+    fc_stop stops[FC_MAX_STOP_INTERVALS + 1 + FC_MAX_STOP_EDGES];
 } fc_stop_search;
 
 void fc_begin_stop_search(fc_stop_search *search, fc_task *task);
