@@ -10,7 +10,8 @@
 #include "targeting/task.h"
 
 /* A finite burn's kick points along its mid-burn thrust, and its length gives the duration by the
- * rocket equation. Unlike a direction and a cut-off time, it stays defined as the burn vanishes. */
+ * rocket equation. Unlike a direction and a cut-off time, it stays defined as the burn vanishes.
+ * docs/method.md, (4) and (5). */
 typedef struct {
     fc_vec3 kick_km_s;
     fc_vec3 steering_1_s; /* thrust is along unit(kick) + steering * (t - mid-burn) */

@@ -1,4 +1,4 @@
-set(subjects closing_check conic elementary guidance guidance_faults ignition_times least_distance link model
+set(subjects closing_check conic elementary guidance guidance_faults ignition_times least_distance link missed_burn model
     refusals stored_table targeter)
 
 if(FLIGHTCODE_PORT)

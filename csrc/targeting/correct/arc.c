@@ -101,8 +101,8 @@ void fc_stop_time_slopes(const fc_arc_flight *run, const fc_task *task, const fc
     }
 }
 
-/* One row of a burn's map, from the integrator's partials by state, aim and thrust. `at_cutoff` is
- * the rate at which the row would change if the engine ran on. */
+/* One row of a burn's map, (7), from the integrator's partials by state, aim and thrust.
+ * `at_cutoff` is the rate at which the row would change if the engine ran on. */
 static void map_burn_row(const fc_thrust_law *law, const fc_arc *arc, fc_vec3 kick_km_s,
                          double share, const double partials[FC_BLOCKS][6], double at_cutoff,
                          double *row)

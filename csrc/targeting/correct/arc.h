@@ -4,8 +4,8 @@
 
 #include "targeting/path.h"
 
-/* An arc's map. Its rows are the end position and velocity, then the lowest lunar radius; its
- * columns start at these indices. States vary at a fixed time. */
+/* An arc's map: docs/method.md, (1) and (6). Its rows are the end position and velocity, then the
+ * lowest lunar radius; its columns start at these indices. States vary at a fixed time. */
 #define FC_MAP_LOWEST 6
 #define FC_MAP_ROWS 7
 #define FC_MAP_STATE 0 /* before the kick */

@@ -152,8 +152,8 @@ static fc_mat3 by_kick(const fc_arc *arc, int32_t first_row)
                       fc_load(&arc->map[first_row + 2][FC_MAP_KICK])}};
 }
 
-/* Newton's step. With free time it is the least one, time counting against the arc's duration and
- * the kick against the speed. */
+/* Newton's step, (2). With free time it is the least one, (3), time counting against the arc's
+ * duration and the kick against the speed. */
 static bool solve_step(fc_level_one *level, const fc_path *path, const fc_state *end,
                        fc_vec3 gap_km)
 {

@@ -1,4 +1,4 @@
-/* Level I: position closure, arc by arc.
+/* Level I: position closure, arc by arc. docs/method.md, (2) and (3).
  *
  * Each kick is adjusted until its arc ends at the next patch point: an impulse by its velocity, a
  * finite burn by its direction and cut-off time, and, at a point with free time, that time too.

@@ -1,5 +1,5 @@
 /* Level II: moves the patch points, by damped minimum-norm steps, until the path is continuous and
- * meets every constraint. Level I closes the arcs after each step. */
+ * meets every constraint. Level I closes the arcs after each step. docs/method.md, (10). */
 #ifndef FC_TARGETING_CORRECT_LEVEL_TWO_H
 #define FC_TARGETING_CORRECT_LEVEL_TWO_H
 

@@ -39,7 +39,8 @@ static const fc_stop *stop_of(const fc_missed_rows *rows)
     return &search->dips[reversed ? (search->dip_count - rows->row) : (rows->row - 1)];
 }
 
-/* At an end time that moves with the stop. Where that is a perilune, the radius has no rate. */
+/* (12), at an end time that moves with the stop. Where that is a perilune, the radius has no rate.
+ */
 static void take_row(fc_missed_rows *rows, const fc_task *task, const fc_point *point)
 {
     const fc_stop *stop = stop_of(rows);

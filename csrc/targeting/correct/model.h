@@ -1,4 +1,4 @@
-/* Level II's linear model of a path that Level I has closed.
+/* Level II's linear model of a path that Level I has closed. docs/method.md, (8) to (10).
  *
  * The papers solve one large system for the moves of all patch points. Its velocity-continuity rows
  * are block-triangular, so one sweep along the arcs' maps eliminates them, and leaves each point's

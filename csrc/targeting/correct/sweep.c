@@ -108,6 +108,7 @@ static void add_three(double *affine, int32_t first, fc_vec3 slopes)
     }
 }
 
+/* One row of the recursion (9). */
 static void carry_row(const fc_model *model, const fc_point *point, const double *map,
                       double *affine)
 {

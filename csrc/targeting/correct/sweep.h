@@ -1,5 +1,5 @@
 /* The sweep that builds Level II's model: along the path, one patch point at a time, it carries the
- * changes of state, weighs the moves, and has each constraint add its rows. */
+ * changes of state, weighs the moves, and has each constraint add its rows. docs/method.md, (9). */
 #ifndef FC_TARGETING_CORRECT_SWEEP_H
 #define FC_TARGETING_CORRECT_SWEEP_H
 
