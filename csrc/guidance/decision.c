@@ -15,7 +15,7 @@
 #include "guidance/watch.h"
 
 /* A search that fails is tried again from further along the path, after twice as long each time,
- * up to 16 h. */
+ * up to 16 h, but before half of the time to entry is gone. */
 #define FIRST_RETRY_S 1800.0
 
 #define ROLE_NOTES (FC_CORRECTION | FC_SAFETY_BURN)
@@ -101,8 +101,8 @@ static void coast(fc_pilot *pilot, double ignition_s)
     if (!fc_plan_stands(pilot) && (pilot->course.next_search_s > fc_now(pilot))) {
         wake_s = fc_min(wake_s, pilot->course.next_search_s);
     }
-    const bool helpless =
-        (fc_working_engine(pilot, true) == FC_NO_ENGINE) || (wake_s >= pilot->table->end_s) ||
+    const bool helpless = (fc_working_engine(pilot, true) == FC_NO_ENGINE) ||
+        (wake_s >= pilot->table->end_s) ||
         (enters && (next_s >= FC_HUGE) && (fc_now(pilot) >= (fc_last_look_s(pilot) - 1.0)));
     if (all_flown ||
         (helpless && enters && (is_homeward(pilot) || fc_coast_is_in_corridor(pilot, 1.0)))) {
@@ -164,6 +164,9 @@ static void follow_course(fc_pilot *pilot, double safety_s)
 static void choose_action(fc_pilot *pilot)
 {
     const fc_optional safety_s = fc_safety_ignition_s(pilot);
+    if (safety_s.set || (fc_sees_low_pass(pilot) && !fc_plan_stands(pilot))) {
+        pilot->decision.notes |= FC_SAW_LOW_PASS;
+    }
     if (safety_s.set && fc_is_due(pilot, safety_s.value)) {
         fc_begin_sizing(pilot, safety_s.value);
     } else {
@@ -220,12 +223,12 @@ static void note_failure(fc_pilot *pilot)
         fc_withdraw_plan(pilot, FC_ADRIFT, 0u);
     }
     course->replan_due = false;
-    if (fc_plan_stands(pilot)) {
-        pilot->decision.notes |= FC_KEPT_PLAN;
-    } else {
-        course->next_search_s =
-            fc_now(pilot) + (FIRST_RETRY_S * (double)fc_bit(course->failed_searches));
-        course->failed_searches += (course->failed_searches < FC_MOST_FAILED_SEARCHES) ? 1 : 0;
+    pilot->decision.notes |= fc_plan_stands(pilot) ? FC_KEPT_PLAN : 0u;
+    course->next_search_s =
+        fc_now(pilot) + fc_min(FIRST_RETRY_S * (double)fc_bit(course->failed_searches),
+                               0.5 * fc_max(fc_last_look_s(pilot) - fc_now(pilot), FIRST_RETRY_S));
+    if (!fc_plan_stands(pilot) && (course->failed_searches < FC_MOST_FAILED_SEARCHES)) {
+        course->failed_searches++;
     }
 }
 
@@ -287,11 +290,12 @@ static bool looks_again(const fc_pilot *pilot)
 static bool calls_for_solve(fc_pilot *pilot)
 {
     const fc_course *course = &pilot->course;
-    if ((fc_working_engine(pilot, true) == FC_NO_ENGINE) || looks_again(pilot)) {
+    const bool rested = fc_now(pilot) >= course->next_search_s;
+    if (!(fc_dv_left_km_s(pilot, fc_working_engine(pilot, true)) > 0.0) || looks_again(pilot)) {
         return false;
     }
     if (!fc_plan_stands(pilot)) {
-        return fc_knows_where_it_is(pilot) && (fc_now(pilot) >= course->next_search_s) &&
+        return fc_knows_where_it_is(pilot) && rested &&
                (!is_homeward(pilot) ||
                 (!pilot->mission.rules.no_corrections && add_prompt_correction(pilot)));
     }
@@ -299,7 +303,7 @@ static bool calls_for_solve(fc_pilot *pilot)
         return true;
     }
     if (is_homeward(pilot)) {
-        return fc_needs_correction(pilot) && add_prompt_correction(pilot);
+        return rested && fc_needs_correction(pilot) && add_prompt_correction(pilot);
     }
     /* Also long before the burn, since errors so far have moved its time. */
     return fc_is_due(pilot, fc_next_ignition_s(pilot)) ||
@@ -317,7 +321,6 @@ static bool order_stands(const fc_pilot *pilot)
 
 void fc_after_watch(fc_pilot *pilot)
 {
-    pilot->decision.notes |= fc_sees_low_pass(pilot) ? FC_SAW_LOW_PASS : 0u;
     const bool stood = fc_plan_stands(pilot);
     fc_review_plan(pilot);
     if (order_stands(pilot)) {

@@ -14,7 +14,10 @@
 #define USUAL_ERROR_KM 0.5
 #define USUAL_ERROR_KM_S 1e-5
 
+/* However uncertain the estimate, a state further off than this share of the distance or of the
+ * speed needs a second to agree with it: a filter that has diverged never gives two. */
 #define GATE_SIGMAS 5.0
+#define WIDEST_GATE 0.02
 
 /* A rival wins once gravity has carried it this many standard errors from where a steady bias
  * would be, with the states this much nearer to it than that. Further off, it starts again. */
@@ -62,12 +65,15 @@ static bool within_gate(const fc_pilot *pilot, const fc_state *fix, const fc_sta
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
     const fc_offset offset = fc_offset_of(pilot->table, fix, expected);
+    const double radius_km = fc_norm(expected->position_km);
+    const double speed_km_s = fc_norm(expected->velocity_km_s);
     const double gate_km =
-        rules->gate_km + (rules->gate_km_s * age_s) + (GATE_SIGMAS * uncertainty.km);
-    const double turn_1_s = fc_norm(expected->velocity_km_s) / fc_norm(expected->position_km);
+        rules->gate_km + fc_min((rules->gate_km_s * age_s) + (GATE_SIGMAS * uncertainty.km),
+                                WIDEST_GATE * radius_km);
     return (fc_norm(offset.position_km) < gate_km) &&
            (fc_norm(offset.velocity_km_s) <
-            (rules->gate_km_s + (gate_km * turn_1_s) + (GATE_SIGMAS * uncertainty.km_s)));
+            (rules->gate_km_s + (gate_km * speed_km_s / radius_km) +
+             fc_min(GATE_SIGMAS * uncertainty.km_s, WIDEST_GATE * speed_km_s)));
 }
 
 static bool agrees_with_rival(const fc_pilot *pilot, const fc_state *fix)
@@ -138,10 +144,10 @@ static verdict judge(fc_pilot *pilot, const fc_state *fix)
     fc_navigation *navigation = &pilot->navigation;
     const fc_estimate *estimate = &navigation->estimate;
     navigation->pushed = false;
-    if (estimate->lost) {
-        return TAKEN_WHOLE;
-    }
     navigation->rival.exists = agrees_with_rival(pilot, fix);
+    if (estimate->lost) {
+        return navigation->rival.exists ? TAKEN_WHOLE : REFUSED;
+    }
     const bool plausible =
         navigation->rival.exists ||
         within_gate(pilot, fix, &estimate->state, fix->time_s - navigation->fix.time_s,

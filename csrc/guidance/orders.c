@@ -10,8 +10,10 @@
 #define SHORT_KM_S 1e-3
 #define SHORT_SHARE 0.01
 
-/* A smaller burn is mostly start-up and tail-off, and says little of the thrust. */
+/* A burn that is both smaller and shorter is mostly start-up and tail-off, and says little of the
+ * thrust. */
 #define LEAST_MEASURING_KM_S 5e-3
+#define LEAST_MEASURING_S 10.0
 #define LOW_THRUST_SHARE 0.9
 #define MOST_MISFIRES 2
 
@@ -78,7 +80,9 @@ fc_command fc_unplanned_command(fc_pilot *pilot, int32_t engine, double ignition
 static double measure_thrust(fc_pilot *pilot, const fc_report *report, double burnt_kg)
 {
     const fc_command *command = &pilot->order.command;
-    if ((command->engine == FC_IMPULSE) || (report->sensed_dv_km_s < LEAST_MEASURING_KM_S) ||
+    if ((command->engine == FC_IMPULSE) ||
+        ((report->sensed_dv_km_s < LEAST_MEASURING_KM_S) &&
+         (report->burn_duration_s < LEAST_MEASURING_S)) ||
         (report->burn_duration_s <= 0.0)) {
         return 0.0;
     }
@@ -117,8 +121,10 @@ static double note_burn(fc_pilot *pilot, const fc_report *report)
     const fc_command *command = &order->command;
     const double sensed_km_s = report->sensed_dv_km_s;
     const double burnt_kg = fc_propellant_for(pilot, command->engine, order->mass_kg, sensed_km_s);
-    const bool whole =
-        (command->dv_km_s - sensed_km_s) < (SHORT_KM_S + (SHORT_SHARE * command->dv_km_s));
+    const bool timed_out =
+        (command->engine != FC_IMPULSE) && (report->burn_duration_s > (command->timeout_s - 1.0));
+    const bool whole = !timed_out && (command->dv_km_s - sensed_km_s) <
+                                         (SHORT_KM_S + (SHORT_SHARE * command->dv_km_s));
     fc_sensed_burn *sensed = &pilot->navigation.burn;
     *sensed = sensed_burn(pilot, report);
     order->stage = FC_FLOWN;

@@ -147,8 +147,9 @@ typedef enum {
 typedef struct {
     fc_state state; /* as far as it has been flown */
     double time_scales;
+    double turn_end_s; /* when it has nearly come round, on an ellipse about the Moon */
     fc_fate fate;
-    /* Its first pass under the lowest floor, or else its lowest. FC_HUGE far from the Moon. */
+    /* Its next pass over the Moon, the lowest of one turn. FC_HUGE where there is none. */
     double lowest_km, lowest_s;
     bool at_ignition; /* it has come to the plan's next ignition, */
     fc_state ignition;

@@ -66,25 +66,49 @@ static bool fly(const fc_pilot *pilot, const fc_propagation *how, fc_state *stat
     return flown && (result->reason == FC_REACHED_END_TIME);
 }
 
-static void fly_slice(fc_pilot *pilot, double time_s, const fc_sensed_burn *burn)
+static fc_propagation coasting(const fc_pilot *pilot)
 {
-    fc_estimate *estimate = &pilot->navigation.estimate;
-    fc_rival *rival = &pilot->navigation.rival;
     const fc_range *target = pilot->mission.problem.entry.target;
-    const fc_state start = estimate->state;
-    const double scale_s = fc_time_scale_of(pilot, &start);
-    const double end_s = fc_min(start.time_s + (SLICE_TIME_SCALES * scale_s), time_s);
-    const double span_s = end_s - start.time_s;
-    const double unmodelled_km_s2 = fc_unmodelled_km_s2(pilot->table, &start);
-    double position_km2 = 0.0;
-    double velocity_km2_s2 =
-        unmodelled_km_s2 * unmodelled_km_s2 * fc_min(scale_s, LONGEST_HOLD_S) * span_s;
-    fc_propagation how = {
+    return (fc_propagation){
         .method = FC_NYSTROM_86,
         .tolerance = TOLERANCE,
         .stop_altitude_km = {target[FC_ENTRY_ALTITUDE].set, target[FC_ENTRY_ALTITUDE].low},
         .stop_radius_km = {target[FC_ENTRY_RADIUS].set, target[FC_ENTRY_RADIUS].low},
         .stop_at_lunar_surface = true};
+}
+
+static double slice_end_s(const fc_pilot *pilot, const fc_state *start, double time_s)
+{
+    return fc_min(start->time_s + (SLICE_TIME_SCALES * fc_time_scale_of(pilot, start)), time_s);
+}
+
+/* With the estimate lost, no burn is ordered, and the rival coasts alone. */
+static bool advance_rival(fc_pilot *pilot, double time_s)
+{
+    fc_rival *rival = &pilot->navigation.rival;
+    const bool behind = rival->exists && (rival->state.time_s < time_s);
+    if (behind) {
+        const fc_propagation how = coasting(pilot);
+        fc_propagation_result result;
+        rival->exists =
+            fly(pilot, &how, &rival->state, slice_end_s(pilot, &rival->state, time_s), &result);
+    }
+    return behind;
+}
+
+static void fly_slice(fc_pilot *pilot, double time_s, const fc_sensed_burn *burn)
+{
+    fc_estimate *estimate = &pilot->navigation.estimate;
+    fc_rival *rival = &pilot->navigation.rival;
+    const fc_state start = estimate->state;
+    const double scale_s = fc_time_scale_of(pilot, &start);
+    const double end_s = slice_end_s(pilot, &start, time_s);
+    const double span_s = end_s - start.time_s;
+    const double unmodelled_km_s2 = fc_unmodelled_km_s2(pilot->table, &start);
+    double position_km2 = 0.0;
+    double velocity_km2_s2 =
+        unmodelled_km_s2 * unmodelled_km_s2 * fc_min(scale_s, LONGEST_HOLD_S) * span_s;
+    fc_propagation how = coasting(pilot);
     if (burn != NULL) {
         const fc_spread error = burn_error(burn);
         how.thrust = thrust_from(burn, start.time_s);
@@ -143,7 +167,7 @@ bool fc_predict_to(fc_pilot *pilot, double time_s)
 {
     const fc_estimate *estimate = &pilot->navigation.estimate;
     for (int32_t i = 0; i < SLICES_A_STEP; i++) {
-        if (estimate->lost || !advance(pilot, time_s)) {
+        if (!(estimate->lost ? advance_rival(pilot, time_s) : advance(pilot, time_s))) {
             return true;
         }
     }

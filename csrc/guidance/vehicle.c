@@ -8,6 +8,12 @@
 #define LEAK_SHARE_OF_MASS 2e-4
 #define LEAK_SHARE_OF_BURN 0.03
 
+/* An engine with less than this share of its thrust keeps its TCMs only if it makes a usual one in
+ * good time. */
+#define AILING_SHARE 0.5
+#define USUAL_TCM_KM_S 2e-3
+#define LONGEST_TCM_S 120.0
+
 static uint32_t all_engines(const fc_pilot *pilot)
 {
     return fc_bit(pilot->mission.engine_count) - 1u;
@@ -46,7 +52,12 @@ int32_t fc_working_engine(const fc_pilot *pilot, bool strongest)
 int32_t fc_tcm_engine(const fc_pilot *pilot, int32_t tcm)
 {
     const int32_t engine = pilot->mission.tcms[tcm].engine;
-    return fc_engine_works(pilot, engine) ? engine : fc_working_engine(pilot, false);
+    if (!fc_engine_works(pilot, engine)) {
+        return fc_engine_for(pilot, USUAL_TCM_KM_S, LONGEST_TCM_S);
+    }
+    const bool ailing =
+        (engine != FC_IMPULSE) && (pilot->vehicle.thrust_share[engine] < AILING_SHARE);
+    return ailing ? fc_engine_for(pilot, USUAL_TCM_KM_S, LONGEST_TCM_S) : engine;
 }
 
 int32_t fc_engine_for(const fc_pilot *pilot, double dv_km_s, double within_s)

@@ -3,6 +3,7 @@
 #include "dynamics/conic.h"
 #include "flightcode/entry.h"
 #include "guidance/course.h"
+#include "guidance/schedule.h"
 #include "targeting/task.h"
 
 /* Good to a few metres at entry. */
@@ -11,9 +12,9 @@
 /* In rough instructions, as a step of the targeter. */
 #define STEP_WORK 800000
 
-/* About the Moon, that is one turn of the longest ellipse, or nearly two of a circle. Elsewhere it
- * is several times a return. */
-#define LUNAR_TIME_SCALES 16.0
+/* About the Moon, the watch stops just short of one turn: a pass on the next can be lifted at the
+ * apolune between them. Elsewhere it stops after several times the length of a return. */
+#define SHARE_OF_TURN 0.9
 #define MOST_TIME_SCALES 48.0
 
 /* A perigee this long before the planned entry is one that the plan also passes. */
@@ -25,10 +26,16 @@
 
 void fc_begin_watch(fc_pilot *pilot)
 {
-    pilot->watch = (fc_watch){.state = *fc_best_state(pilot),
-                              .lowest_km = FC_HUGE,
-                              .lowest_s = FC_HUGE,
-                              .lowest_before_km = FC_HUGE};
+    const fc_state *now = fc_best_state(pilot);
+    const double period_s = (now->center == FC_MOON)
+                                ? fc_period(pilot->table->mu_km3_s2[FC_MOON], fc_planar_of(now))
+                                : FC_HUGE;
+    pilot->watch = (fc_watch){
+        .state = *now,
+        .turn_end_s = fc_min(now->time_s + (SHARE_OF_TURN * period_s), pilot->table->end_s),
+        .lowest_km = FC_HUGE,
+        .lowest_s = FC_HUGE,
+        .lowest_before_km = FC_HUGE};
     pilot->phase = FC_WATCHING;
 }
 
@@ -86,9 +93,11 @@ static bool follow(fc_pilot *pilot, fc_integrator *flight)
         watch->state = fc_dense_state(
             flight, fc_clamp(watch->state.time_s - since_s, before.time_s, watch->state.time_s));
     } else {
-        const double enough =
-            (watch->state.center == FC_MOON) ? LUNAR_TIME_SCALES : MOST_TIME_SCALES;
-        return (flight->status == FC_FLIGHT_FAILED) || !(watch->time_scales < enough) ||
+        const double ignition_s = fc_next_ignition_s(pilot);
+        const bool come_round = (watch->state.center == FC_MOON) &&
+                                (watch->state.time_s >= watch->turn_end_s) &&
+                                (watch->at_ignition || !fc_is_due(pilot, ignition_s));
+        return come_round || !(watch->time_scales < MOST_TIME_SCALES) ||
                (watch->state.time_s >= pilot->table->end_s);
     }
     return true;
@@ -123,6 +132,8 @@ bool fc_advance_watch(fc_pilot *pilot)
     int32_t work = 0;
     while (!over && (work < STEP_WORK)) {
         const int32_t accepted = flight.accepted_steps;
+        fc_extend(&flight, (watch->state.time_s < watch->turn_end_s) ? watch->turn_end_s
+                                                                     : pilot->table->end_s);
         const double from_s = watch->state.time_s;
         work += fc_advance(&flight);
         if (flight.accepted_steps > accepted) {

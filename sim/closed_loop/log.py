@@ -28,6 +28,8 @@ _AFTER_SOLVES = {
 }
 # A note that lasts from one decision to the next is logged when it begins.
 _LASTING = NOTES["refused-navigation"] | NOTES["low-pass"]
+# A drift is not among these: the Moon's rough gravity is enough to cause one.
+_TROUBLE = sum(NOTES[n] for n in (*_BEFORE_SOLVES, "low-pass", "correction") if n != "drift")
 _PURPOSES = {"correction": NOTES["correction"], "safety": NOTES["safety-burn"]}
 # Guidance's problems have their own burns, so these misses cannot be named by the scenario's.
 _BURN_MISSES = {
@@ -72,7 +74,7 @@ class Log:
         for purpose, note in _PURPOSES.items():
             if notes & note:
                 self._purposes[decision.command.id] = purpose
-        troubled = seen or self._lasting_notes or self.failure or notes & NOTES["correction"]
+        troubled = decision.notes & _TROUBLE or self.failure
         self._add_solves(time_s, decision.solves, "fault" if troubled else "routine")
         self._add_concessions(time_s, decision)
         chosen = [text for name, text in _AFTER_SOLVES.items() if decision.notes & NOTES[name]]

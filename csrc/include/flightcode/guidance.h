@@ -132,7 +132,7 @@ typedef struct {
 #define FC_LOWERED_FLOOR 256u
 #define FC_SAW_DRIFT 512u           /* the coast no longer leads to the plan's next burn */
 #define FC_SAW_LOW_PROPELLANT 1024u /* there is too little left for the plan */
-#define FC_SAW_LOW_PASS 2048u       /* the coast passes under lowest_floor_km */
+#define FC_SAW_LOW_PASS 2048u       /* the coast passes too low, and no plan sees to it */
 #define FC_CORRECTION 4096u         /* the command is a correction that was not scheduled */
 #define FC_SAFETY_BURN 8192u        /* the command only keeps the vehicle off the Moon */
 #define FC_HELD_BURN 16384u         /* a burn waits for navigation */
