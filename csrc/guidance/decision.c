@@ -344,6 +344,11 @@ void fc_after_watch(fc_pilot *pilot)
 
 void fc_after_navigation(fc_pilot *pilot)
 {
+    const bool ordered = (pilot->order.stage == FC_ORDERED) &&
+                         (pilot->order.command.id == pilot->course.pending.burns[0].id);
+    if (!pilot->has_solved && !ordered) {
+        fc_drop_correction(pilot); /* left by a decision that was cut short, and in no plan */
+    }
     pilot->reported_more = false;
     fc_resume_burn_here(pilot);
     fc_begin_watch(pilot);

@@ -15,6 +15,8 @@
 
 #define SEAL 0x47554944u
 
+#define MOST_RESTARTS 3
+
 _Static_assert(sizeof(fc_pilot) <= sizeof(fc_guidance), "FC_GUIDANCE_WORDS is too small");
 _Static_assert((FC_MAX_TCMS < 32) && (FC_MAX_ENGINES < 32), "each has a bit of a 32-bit word");
 
@@ -82,6 +84,7 @@ static void clear(fc_pilot *pilot, fc_workspace *workspace, const fc_table *tabl
     }
     pilot->table = table;
     pilot->workspace = workspace;
+    pilot->watch.lowest_km = FC_HUGE; /* an order may be repeated before any watch */
 }
 
 static void take_mission(fc_pilot *pilot, const fc_mission *mission)
@@ -151,17 +154,19 @@ fc_status fc_guidance_start(fc_guidance *guidance, fc_workspace *workspace, cons
     return status;
 }
 
-/* A solve goes on through a report that has no news for it, so that a steady stream of reports
- * cannot starve a decision. What an unfinished decision has noticed is kept either way. */
+/* A solve goes on through a report that has no news for it, and the shorter work starts again only
+ * a few times, so that a steady stream of reports cannot starve a decision. What an unfinished
+ * decision has noticed is kept either way. */
 static void take_report(fc_pilot *pilot, const fc_report *report)
 {
     const bool at_work = (pilot->phase != FC_AWAITING_REPORT) && (pilot->phase != FC_DECIDED);
-    const bool solving = (pilot->phase == FC_STARTING_SOLVE) || (pilot->phase == FC_SOLVING) ||
-                         (pilot->phase == FC_SIZING_SAFETY_BURN);
+    const bool solving = (pilot->phase == FC_STARTING_SOLVE) || (pilot->phase == FC_SOLVING);
+    const bool restarts = (pilot->phase == FC_WATCHING) || (pilot->phase == FC_SIZING_SAFETY_BURN);
     if (!at_work) {
         pilot->decision = (fc_decision){0};
         pilot->begun_s = report->navigation.time_s;
         pilot->has_solved = false;
+        pilot->restarts = 0;
     }
     const bool news = fc_take_report(pilot, report);
     if (pilot->order.stage == FC_BURNING) {
@@ -170,7 +175,8 @@ static void take_report(fc_pilot *pilot, const fc_report *report)
     }
     fc_queue_state(pilot, &report->navigation);
     pilot->reported_more = at_work;
-    if (news || !(solving || (pilot->phase == FC_WATCHING))) {
+    if (news || !(solving || (restarts && (pilot->restarts >= MOST_RESTARTS)))) {
+        pilot->restarts += (restarts && !news) ? 1 : 0;
         pilot->has_solved = pilot->has_solved && !news;
         pilot->phase = FC_NAVIGATING;
     }

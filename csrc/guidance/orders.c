@@ -153,7 +153,8 @@ static void note_misfire(fc_pilot *pilot)
     fc_account_for_burn(pilot, 0.0, false);
 }
 
-/* A vehicle that has no `burning` to report shows it by its mass. */
+/* A vehicle that has no `burning` to report shows it by a mass that is still falling. A leak could
+ * pass for that, but not for longer than the burn's timeout. */
 static bool is_burning(const fc_pilot *pilot, const fc_report *report)
 {
     const fc_command *command = &pilot->order.command;
@@ -162,9 +163,12 @@ static bool is_burning(const fc_pilot *pilot, const fc_report *report)
         ((report->lost_engines & fc_bit(command->engine)) != 0u)) {
         return false;
     }
-    return report->burning || ((report->sensed_dv_km_s == 0.0) && (elapsed_s > 0.0) &&
-                               ((pilot->order.mass_kg - report->mass_kg) >
-                                (LIT_SHARE * elapsed_s * expected_flow_kg_s(pilot, command))));
+    const fc_vehicle *vehicle = &pilot->vehicle;
+    const double recent_s = fc_min(elapsed_s, report->navigation.time_s - vehicle->clock_s);
+    const bool dry = vehicle->gauged && !(report->propellant_kg > 0.0);
+    return report->burning || ((report->sensed_dv_km_s == 0.0) && (elapsed_s > 0.0) && !dry &&
+                               ((vehicle->mass_kg - report->mass_kg) >
+                                (LIT_SHARE * recent_s * expected_flow_kg_s(pilot, command))));
 }
 
 bool fc_take_report(fc_pilot *pilot, const fc_report *report)

@@ -223,6 +223,7 @@ typedef struct {
     double begun_s;     /* the time of its first report */
     bool has_solved;    /* it has been down the ladder */
     bool reported_more; /* a report came while it was at work */
+    int32_t restarts;   /* of the watch or the sizing, for such reports */
     fc_watch watch;
     fc_ladder ladder;
     fc_sizing sizing;

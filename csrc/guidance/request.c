@@ -128,9 +128,11 @@ static fc_limits limits_for(const fc_pilot *pilot, fc_rung rung)
 static fc_optional ignition_for(const fc_pilot *pilot, fc_rung rung, const fc_pending_burn *burn)
 {
     const bool main = burn->role == FC_MAIN_BURN;
-    const bool kept =
-        burn->time_s.set &&
-        (main ? ((rung < FC_BARE_SAME_BURNS) && (burn->time_s.value >= fc_now(pilot))) : true);
+    const fc_order *order = &pilot->order;
+    const bool missed = (order->stage != FC_NO_ORDER) && (order->command.id == burn->id) &&
+                        (order->command.ignition_s <= fc_now(pilot));
+    const bool ahead = (burn->time_s.value >= fc_now(pilot)) && !missed;
+    const bool kept = burn->time_s.set && (!main || ((rung < FC_BARE_SAME_BURNS) && ahead));
     const double soonest_s = fc_clock_after(pilot, steps_allowed_for(pilot));
     return (fc_optional){kept, fc_max(burn->time_s.value, soonest_s)};
 }

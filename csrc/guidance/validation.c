@@ -8,6 +8,9 @@
 /* A burn with a set time starts exactly then, and its patch point only nearly. */
 #define AGREEMENT_S 0.1
 
+/* The closing check allows a throttle a little under its limit. */
+#define THROTTLE_SLACK 1e-3
+
 static bool is_amount(double value)
 {
     return (value >= 0.0) && (value < FC_HUGE);
@@ -110,15 +113,24 @@ static bool agree_as_vectors(fc_vec3 a, fc_vec3 b)
     return fc_norm(fc_sub(a, b)) <= (AGREEMENT * (1.0 + fc_norm(b)));
 }
 
+static double least_throttle(const fc_mission *mission)
+{
+    double least = 1.0;
+    for (int32_t i = 0; i < mission->engine_count; i++) {
+        least = fc_min(least, mission->engines[i].min_throttle);
+    }
+    return least;
+}
+
 /* A finite burn's delta-v lies along its thrust at mid-burn. */
-static bool is_whole_burn(const fc_burn *burn)
+static bool is_whole_burn(const fc_mission *mission, const fc_burn *burn)
 {
     if (burn->duration_s == 0.0) {
         return true;
     }
     const fc_vec3 middle =
         fc_add_scaled(burn->direction, 0.5 * burn->duration_s, burn->direction_rate_1_s);
-    return agree(fc_norm(burn->direction), 1.0) && (burn->throttle > 0.0) &&
+    return agree(fc_norm(burn->direction), 1.0) && (burn->throttle >= (least_throttle(mission) * (1.0 - THROTTLE_SLACK))) &&
            (burn->throttle <= (1.0 + AGREEMENT)) &&
            agree_as_vectors(fc_scale(fc_norm(burn->delta_v_km_s), fc_unit(middle)),
                             burn->delta_v_km_s);
@@ -135,7 +147,7 @@ static bool has_whole_burns(const fc_pilot *pilot, const fc_flight *flight)
     for (int32_t i = 0; i < flight->burn_count; i++) {
         const fc_burn *burn = &flight->burns[i];
         whole = whole && (burn->id == ((i < named) ? i : (FC_FIRST_ADDED_ID + i - named))) &&
-                is_whole_burn(burn) && (burn->ignition.time_s >= cutoff_s);
+                is_whole_burn(&pilot->mission, burn) && (burn->ignition.time_s >= cutoff_s);
         cutoff_s = burn->ignition.time_s + burn->duration_s;
         dv_km_s += fc_norm(burn->delta_v_km_s);
         propellant_kg += burn->propellant_kg;

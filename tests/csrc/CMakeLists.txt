@@ -1,5 +1,9 @@
-set(subjects closing_check conic elementary guidance guidance_faults ignition_times least_distance link missed_burn model
+set(subjects closing_check conic elementary ignition_times least_distance link missed_burn model
     refusals stored_table targeter)
+
+foreach(part calls course engines limits memory navigation reports safety watch)
+  list(APPEND subjects guidance_${part})
+endforeach()
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)
