@@ -35,9 +35,9 @@ PYTHON_ROOMS = (
     *("flightsim", "flightsim.commands", "flightsim.cli", "flightsim.__main__"),
 )
 C_ROOMS = (
-    *("include", "status", "math", "dynamics", "ground", "records"),
+    *("include", "status", "math", "dynamics", "records"),
     *("targeting", "targeting/correct", "targeting/guess", "targeting/check", "targeting/solve"),
-    *("targeting/targeter", "guidance", "link", "ports"),
+    *("targeting/targeter", "guidance", "link", "ports", "ground"),
 )
 
 

@@ -101,8 +101,8 @@ static void coast(fc_pilot *pilot, double ignition_s)
     if (!fc_plan_stands(pilot) && (pilot->course.next_search_s > fc_now(pilot))) {
         wake_s = fc_min(wake_s, pilot->course.next_search_s);
     }
-    const bool helpless = (fc_working_engine(pilot, true) == FC_NO_ENGINE) ||
-        (wake_s >= pilot->table->end_s) ||
+    const bool helpless =
+        (fc_working_engine(pilot, true) == FC_NO_ENGINE) || (wake_s >= pilot->table->end_s) ||
         (enters && (next_s >= FC_HUGE) && (fc_now(pilot) >= (fc_last_look_s(pilot) - 1.0)));
     if (all_flown ||
         (helpless && enters && (is_homeward(pilot) || fc_coast_is_in_corridor(pilot, 1.0)))) {

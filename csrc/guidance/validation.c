@@ -130,7 +130,8 @@ static bool is_whole_burn(const fc_mission *mission, const fc_burn *burn)
     }
     const fc_vec3 middle =
         fc_add_scaled(burn->direction, 0.5 * burn->duration_s, burn->direction_rate_1_s);
-    return agree(fc_norm(burn->direction), 1.0) && (burn->throttle >= (least_throttle(mission) * (1.0 - THROTTLE_SLACK))) &&
+    return agree(fc_norm(burn->direction), 1.0) &&
+           (burn->throttle >= (least_throttle(mission) * (1.0 - THROTTLE_SLACK))) &&
            (burn->throttle <= (1.0 + AGREEMENT)) &&
            agree_as_vectors(fc_scale(fc_norm(burn->delta_v_km_s), fc_unit(middle)),
                             burn->delta_v_km_s);

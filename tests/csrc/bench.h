@@ -231,9 +231,9 @@ static inline void burn(double share)
     const fc_command *command = &decision.command;
     CHECK((decision.action == FC_FIRE) && (ship.firing_count < MOST_FIRINGS));
     thrust_to(command, share);
-    ship.firings[ship.firing_count % MOST_FIRINGS] = (firing){
-        command->id, command->engine, now_s() - ship.lit_s, now_s(), ship.sensed_km_s,
-        decision.notes};
+    ship.firings[ship.firing_count % MOST_FIRINGS] =
+        (firing){command->id, command->engine,  now_s() - ship.lit_s,
+                 now_s(),     ship.sensed_km_s, decision.notes};
     ship.firing_count++;
 }
 

@@ -127,13 +127,12 @@ static void refuses_or_survives_each_flipped_bit_of_a_stored_plan(void)
             const fc_command *order = &decision.command;
             const double turn = sound.duration_s * fc_norm(fc_sub(order->direction_rate_1_s,
                                                                   sound.direction_rate_1_s));
-            const bool harmless =
-                (decision.action != FC_FIRE) ||
-                ((fabs(order->ignition_s - sound.ignition_s) < 0.2) &&
-                 (fabs(order->dv_km_s - sound.dv_km_s) < 1e-5) && (turn < 1e-4) &&
-                 (fabs(order->throttle - sound.throttle) < 1e-3) &&
-                 (fabs(order->duration_s - sound.duration_s) < 1.0) &&
-                 (fc_norm(fc_sub(order->direction, sound.direction)) < 1e-4));
+            const bool harmless = (decision.action != FC_FIRE) ||
+                                  ((fabs(order->ignition_s - sound.ignition_s) < 0.2) &&
+                                   (fabs(order->dv_km_s - sound.dv_km_s) < 1e-5) && (turn < 1e-4) &&
+                                   (fabs(order->throttle - sound.throttle) < 1e-3) &&
+                                   (fabs(order->duration_s - sound.duration_s) < 1.0) &&
+                                   (fc_norm(fc_sub(order->direction, sound.direction)) < 1e-4));
             CHECK(harmless);
             if (!harmless) {
                 printf("  bit %d\n", (int)bit);
@@ -188,8 +187,8 @@ static void refuses_damaged_saved_bytes(void)
     for (int flaw = 0; flaw < 4; flaw++) {
         go_back_to(&ignition);
         save();
-        saved[0] += flaw == 0;
-        saved[4] += flaw == 1;
+        saved[0] = (uint8_t)(saved[0] + (flaw == 0));
+        saved[4] = (uint8_t)(saved[4] + (flaw == 1));
         saved_size = saved_size + (flaw == 3) - (flaw == 2);
         mend_saved_checksum();
         CHECK(restore() == FC_BAD_MEMORY);

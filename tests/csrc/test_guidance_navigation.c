@@ -1,6 +1,7 @@
 /* Navigation that is absent, wild or biased, and the estimate that it is tested against. */
-#include "bench.h"
 #include "guidance/estimate.h"
+
+#include "bench.h"
 
 static void state_errors(void)
 {
@@ -214,7 +215,8 @@ static void does_without_a_prediction(void)
     }
 }
 
-/* In free flight each axis is a filter of two states, whose gain K = P (P + R)^-1 is written out. */
+/* In free flight each axis is a filter of two states, whose gain K = P (P + R)^-1 is written out.
+ */
 static void updates_its_covariance_as_a_kalman_filter(void)
 {
     const double t = 1000.0, r0 = 0.25, r1 = 1e-8, q = 4e-8;

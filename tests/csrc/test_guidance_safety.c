@@ -79,7 +79,7 @@ static void waits_for_apolune(void)
 
 static void spends_little_over_the_least_impulse(void)
 {
-    const fc_state falls[] = {lunar_state(1000.0, -0.3, 1.1), lunar_state(300.0, -0.2, 1.55),
+    const fc_state falls[] = {lunar_state(1000.0, -0.3, 1.1), lunar_state(300.0, -0.3, 1.55),
                               lunar_state(3000.0, -1.3, 0.6)};
     for (int i = 0; i < 6; i++) {
         set_mission();

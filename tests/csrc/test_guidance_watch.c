@@ -91,7 +91,9 @@ static void holds_plans_to_the_propellant_reported(void)
 static void gives_up_the_site_to_a_leak(void)
 {
     go_back_to(&between_burns);
-    leak_to(0.85 * plan.flight.propellant_kg);
+    /* What has leaked need not be pushed, so the need is reckoned from the dry mass. */
+    const double mass_ratio = ship.mass_kg / (ship.mass_kg - plan.flight.propellant_kg);
+    leak_to(0.85 * (MASS_KG - TANKS_KG) * (mass_ratio - 1.0));
     wake();
     CHECK(noted(FC_SAW_LOW_PROPELLANT) && (plan.flight.propellant_kg < ship.propellant_kg));
     CHECK((plan.outcome == FC_FALLBACK) && comes_home() && (ship.propellant_kg > 0.0));

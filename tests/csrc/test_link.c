@@ -32,7 +32,11 @@ static fc_link_verdict send_request(uint8_t version, fc_request_kind kind, uint3
 
 static fc_wire reply_contents(void)
 {
-    return (fc_wire){host.reply, host.reply_size - 4u, 8u, true, false, host.reply[0]};
+    return (fc_wire){.source = host.reply,
+                     .size = host.reply_size - 4u,
+                     .at = 8u,
+                     .reading = true,
+                     .version = host.reply[0]};
 }
 
 /* The checksum is zlib's. */
@@ -106,7 +110,7 @@ static void test_sequence_and_version(void)
 
 static size_t pose(fc_problem problem)
 {
-    fc_wire wire = {contents, sizeof contents, 0u, false, false, 1u};
+    fc_wire wire = {.bytes = contents, .size = sizeof contents, .version = 1u};
     fc_settings settings = fc_default_settings();
     settings.trim = false;
     fc_wire_problem(&wire, &problem);
@@ -169,9 +173,9 @@ static void test_a_solve_and_its_cost(void)
 /* The bytes that a plan takes in a version, and what a host of that version reads from them. */
 static size_t through_version(uint8_t version, fc_plan *plan)
 {
-    fc_wire out = {contents, sizeof contents, 0u, false, false, version};
+    fc_wire out = {.bytes = contents, .size = sizeof contents, .version = version};
     fc_wire_plan(&out, plan);
-    fc_wire in = {contents, out.at, 0u, true, false, version};
+    fc_wire in = {.source = contents, .size = out.at, .reading = true, .version = version};
     memset(plan, 0, sizeof *plan);
     fc_wire_plan(&in, plan);
     CHECK(!out.failed && !in.failed && in.at == out.at);

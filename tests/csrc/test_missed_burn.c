@@ -37,8 +37,8 @@ static fc_point plane_change(void)
                    fc_vec(1e-5, 0.0, 2e-5));
 }
 
-/* The radius of one row, with its slopes left in `rows`. */
-static double row_of(const fc_point *point, int wanted)
+/* The radius of one row, with its slopes left in `rows`. `held` replaces the first dip found. */
+static double row_at(const fc_point *point, int wanted, const fc_stop *held)
 {
     const fc_arc arc = {.arrival_km_s = point->patch.state.velocity_km_s, .mass_kg = MASS_KG};
     fc_missed_result result = FC_MISSED_WORKING;
@@ -47,9 +47,17 @@ static double row_of(const fc_point *point, int wanted)
            ((result == FC_MISSED_HAS_ROW) && (rows.row != wanted))) {
         task.work = 0;
         result = fc_advance_missed_rows(&rows, &task, point);
+        if ((held != NULL) && (rows.stage == FC_MISSED_CHOOSING)) {
+            rows.search.dips[0] = *held;
+        }
     }
     CHECK(result == FC_MISSED_HAS_ROW);
     return rows.radius_km;
+}
+
+static double row_of(const fc_point *point, int wanted)
+{
+    return row_at(point, wanted, NULL);
 }
 
 static double lowest_of_coast(const fc_state *start, double coast_s)
@@ -122,7 +130,8 @@ static fc_point nudged(fc_point point, int column, double step)
     return point;
 }
 
-/* Returns the stop that the row stands for. */
+/* Returns the stop that the row stands for. The search places a dip only to 5 m, which would swamp
+ * a difference, so the stop is held where it was found. */
 static fc_stop check_slopes(fc_point point, int row)
 {
     static const double steps[] = {1e-2, 1e-5, 1e-5, 1e-8, 1e-4};
@@ -135,7 +144,8 @@ static fc_stop check_slopes(fc_point point, int row)
     for (int column = 0; column < FC_MAP_COLUMNS; column++) {
         const double step = (column == FC_MAP_START_TIME) ? 1e-2 : steps[column / 3];
         const fc_point ahead = nudged(point, column, step), behind = nudged(point, column, -step);
-        const double difference = (row_of(&ahead, row) - row_of(&behind, row)) / (2.0 * step);
+        const double difference =
+            (row_at(&ahead, row, &stop) - row_at(&behind, row, &stop)) / (2.0 * step);
         CHECK_NEAR(slopes[column], difference, (2e-3 * fabs(difference)) + (2e-5 / step));
     }
     return stop;
