@@ -245,7 +245,7 @@ def test_the_blocks_run(page, tmp_path, monkeypatch, less_work):
         write_artemis_stand_in(nasa[0])
     for block in blocks_of(page):
         print(block.text)  # a failure's output then ends at the block at fault
-        if block.language not in ("", "text"):
+        if block.language not in ("", "text", "mermaid"):
             RUNNERS[block.language](block)
 
 

@@ -35,7 +35,8 @@ fc_status fcg_missed_coasts(const fc_table *table, const fc_limits *limits,
     fc_missed_rows found;
     fc_set_task(&task, table, &problem, 0u, 0.0);
     /* Every row is flown, since an optimiser needs values that do not jump. */
-    fc_begin_missed_rows(&found, &task, &point, &arc, FC_TIGHT_TOLERANCE, FC_MISSED_REACH_KM);
+    fc_begin_missed_rows(&found, &task, &point, &arc, FC_TIGHT_TOLERANCE, FC_TIGHT_TOLERANCE,
+                         FC_MISSED_REACH_KM);
     fc_missed_result result = FC_MISSED_WORKING;
     while (result == FC_MISSED_WORKING || result == FC_MISSED_HAS_ROW) {
         task.work = 0;

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -148,10 +149,14 @@ def _missed_burn_contacts(
     floor_km = problem.limits.missed_burn_altitude_km
     if floor_km is None:
         return
-    for burn, node in zip(plan.burns[1:], burn_nodes[1:], strict=True):
+    coast_s = scenario.limits.missed_burn_coast_h * HOUR_S
+    for (earlier, burn), node in zip(pairwise(plan.burns), burn_nodes[1:], strict=True):
         unlit = missed_coasts(table, problem.limits, _core.BurnRequest(0), burn.ignition)[0]
         if unlit[0] < floor_km + _NEAR_FLOOR_KM:
-            yield Binding(node, unlit[1:7], True, float(unlit[-1]) * 1e3)
+            # The coast from a burn that is added this late reaches the same low point.
+            coast = _core.propagate(table, burn.ignition, min(burn.time_s + coast_s, table.end_s))
+            shared_from_s = max(earlier.time_s, coast.lowest_time_s - coast_s)
+            yield Binding(node, unlit[1:7], True, float(unlit[-1]) * 1e3, shared_from_s)
 
 
 def _entry_targets(

@@ -42,13 +42,15 @@ class Binding:
     """A constraint that binds: its gradient by the state on arrival at a node.
 
     A one-sided constraint holds where it is at least zero. `rate` is its change with time, for
-    one that moves with the impulse at its node.
+    one that moves with the impulse at its node. An impulse that is added between `shared_from` and
+    the node brings the same constraint with it, on its own arrival.
     """
 
     node: int
     gradient: Array
     one_sided: bool = False
     rate: float = 0.0
+    shared_from: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -170,7 +172,7 @@ def analyse(path: LinearPath) -> Primer:
     equations = _equations(path, after)
     unknowns = _fit(path, equations, basis[allowed])
     multipliers = unknowns[: len(path.bindings)]
-    vectors = basis @ multipliers
+    vectors = _primer_history(path, times, basis, multipliers)
 
     errors = equations.directions @ unknowns - equations.units
     slopes = equations.slopes @ unknowns
@@ -194,6 +196,18 @@ def analyse(path: LinearPath) -> Primer:
     advice = _changes(path, errors, slopes) + _additions(path, times, vectors, excess)
     impulse_times = tuple(float(path.times[impulse.node]) for impulse in path.impulses)
     return Primer(times, vectors, impulse_times, conditions, tuple(advice), multipliers)
+
+
+def _primer_history(path: LinearPath, times: Array, basis: Array, multipliers: Array) -> Array:
+    """A shared constraint's multiplier may be split between its two copies in any way, so an added
+    impulse pays only if it does under the split that leaves the least primer."""
+    vectors = np.asarray(basis @ multipliers)
+    for j, binding in enumerate(path.bindings):
+        shared = (times >= binding.shared_from) & (times < path.times[binding.node])
+        part = basis[shared, :, j] * multipliers[j]
+        split = np.sum(vectors[shared] * part, axis=1) / (np.sum(part**2, axis=1) + _RIDGE**2)
+        vectors[shared] -= np.clip(split, 0.0, 1.0)[:, None] * part
+    return vectors
 
 
 def _sensitivities(path: LinearPath) -> tuple[Array, Array]:

@@ -42,7 +42,7 @@ static double row_at(const fc_point *point, int wanted, const fc_stop *held)
 {
     const fc_arc arc = {.arrival_km_s = point->patch.state.velocity_km_s, .mass_kg = MASS_KG};
     fc_missed_result result = FC_MISSED_WORKING;
-    fc_begin_missed_rows(&rows, &task, point, &arc, 1e-13, FC_MISSED_REACH_KM);
+    fc_begin_missed_rows(&rows, &task, point, &arc, 1e-13, FC_LOOSE_TOLERANCE, FC_MISSED_REACH_KM);
     while ((result == FC_MISSED_WORKING) ||
            ((result == FC_MISSED_HAS_ROW) && (rows.row != wanted))) {
         task.work = 0;

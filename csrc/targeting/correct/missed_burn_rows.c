@@ -4,7 +4,8 @@
 #include "math/triangular.h"
 
 void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *point,
-                          const fc_arc *arc, double tolerance, double concern_km)
+                          const fc_arc *arc, double tolerance, double search_tolerance,
+                          double concern_km)
 {
     const fc_engine *engine = fc_engine_at(task, point);
     fc_stop_search *search = &rows->search;
@@ -21,7 +22,7 @@ void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *p
     search->ignition.velocity_km_s = arc->arrival_km_s;
     search->law = firing.law;
     search->duration_s = firing.duration_s;
-    search->tolerance = FC_LOOSE_TOLERANCE;
+    search->tolerance = search_tolerance;
     search->concern_km = task->missed_floor_radius_km + concern_km;
     search->seeks_lowest = false;
     fc_begin_stop_search(search, task);

@@ -30,9 +30,11 @@ typedef enum {
 } fc_missed_result;
 
 /* `arc` is the point's own, as Level I closed it at this tolerance. Coasts that may come within
- * `concern_km` of the floor are flown, and higher ones are left to their conics. */
+ * `concern_km` of the floor are flown, and higher ones are left to their conics. A loose search
+ * places each low point a little off, which costs the slopes up to half a percent. */
 void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *point,
-                          const fc_arc *arc, double tolerance, double concern_km);
+                          const fc_arc *arc, double tolerance, double search_tolerance,
+                          double concern_km);
 
 /* With FC_MISSED_HAS_ROW, `row`, `radius_km` and `slopes` hold the next one. */
 fc_missed_result fc_advance_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *point);

@@ -229,7 +229,7 @@ fc_advance_result fc_advance_sweep(fc_sweep *sweep, fc_model *model, fc_task *ta
         task->problem.limits.missed_burn_altitude_km.set) {
         sweep->stage = FC_SWEEP_MISSING;
         fc_begin_missed_rows(&sweep->missed, task, point, &arcs[model->index], sweep->tolerance,
-                             MISSED_CONCERN_KM);
+                             FC_LOOSE_TOLERANCE, MISSED_CONCERN_KM);
     }
     if (sweep->stage == FC_SWEEP_MISSING) {
         return miss_burn(sweep, model, task, point);

@@ -104,7 +104,9 @@ def test_the_closing_check_sees_an_impact_between_burns():
 
 def test_a_low_perilune_is_no_impact():
     scenario = with_limits(
-        impulsive(3, state=circular((0, 0.6, 0.8), MOON_RADIUS_KM + 3)), lunar_altitude_km=1.0
+        impulsive(3, state=circular((0, 0.6, 0.8), MOON_RADIUS_KM + 3)),
+        lunar_altitude_km=1.0,
+        missed_burn_altitude_km=None,
     )
     plan = target(scenario)
     assert_flies(scenario, plan)

@@ -70,9 +70,9 @@ def test_a_coast_too_short_to_reach_perilune_is_no_danger():
     brief = with_limits(example("april-2024"), missed_burn_coast_h=1e-3)
     flown = check_burns(brief, unguarded().burns)
     assert flown.converged
-    assert flown.lowest_missed_burn_altitude_km == pytest.approx(
-        flown.lowest_lunar_altitude_km, abs=1
-    )
+    # Such a coast ends within a few km of its burn, and the first burn is the lowest.
+    ignition_km = np.linalg.norm(flown.burns[0].ignition.position_km) - MOON_RADIUS_KM
+    assert flown.lowest_missed_burn_altitude_km == pytest.approx(ignition_km, abs=3)
 
 
 def test_a_floor_above_the_first_orbit_is_the_blocker():

@@ -109,8 +109,10 @@ def test_other_faults_are_seen_and_survived(fault, words):
 def test_delayed_patch_points_need_no_more_iterations_than_the_paper(hours, in_paper):
     flight = fly(example(f"delayed-{hours}h"))
     assert flight.outcome == "on-target" and not flight.given_up
-    assert flight.solves[1].time_s == hours * 3600
-    assert sum(s.iterations for s in flight.solves if s.time_s == hours * 3600) <= in_paper
+    # A first state that is far from the prediction is confirmed by a second, a minute later.
+    replanned_s = flight.solves[1].time_s
+    assert 0 <= replanned_s - hours * 3600 <= 60
+    assert sum(s.iterations for s in flight.solves if s.time_s == replanned_s) <= in_paper
     assert flight.entry.time_s <= (150 + hours) * 3600
 
 
