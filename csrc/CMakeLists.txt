@@ -15,7 +15,9 @@ add_library(flightcode STATIC
   dynamics/integrator.c
   dynamics/lunar_outlook.c
   dynamics/propagate.c
+  dynamics/sites.c
   dynamics/table.c
+  dynamics/target_line.c
   targeting/missed_burn.c
   targeting/path.c
   targeting/targeter.c
@@ -49,6 +51,7 @@ add_library(flightcode STATIC
   targeting/solve/blockers.c
   targeting/solve/relaxation.c
   targeting/solve/search.c
+  targeting/solve/site_choice.c
   targeting/solve/solve.c
   records/records.c
   records/wire.c

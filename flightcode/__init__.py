@@ -20,9 +20,11 @@ from .replay.trajectory import sample_plan
 from .replay.verification import Verification, verify
 from .scenario.patches import PatchConstraint, PatchPoint
 from .scenario.records import BurnRequest, Engine, Entry, Forces, Limits, Scenario, Solver, Vehicle
+from .scenario.sites import Site
 from .sky.epoch import Epoch
 from .solving.mission_table import stored_table
 from .solving.propagation import propagate
+from .solving.site_costs import target_each_site
 from .solving.targeting import check_burns, correct, target
 
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "PatchPoint",
     "Plan",
     "Scenario",
+    "Site",
     "Solver",
     "State",
     "Vehicle",
@@ -61,5 +64,6 @@ __all__ = [
     "save_plan",
     "stored_table",
     "target",
+    "target_each_site",
     "verify",
 ]

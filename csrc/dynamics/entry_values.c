@@ -1,8 +1,5 @@
 #include "dynamics/entry_values.h"
 
-#define FLATTENING (1.0 / 298.257223563)
-#define ECCENTRICITY_SQUARED (FLATTENING * (2.0 - FLATTENING))
-
 /* Entry interfaces lie between the poles' sea level and well inside the Moon's orbit. */
 #define LOWEST_ENTRY_RADIUS_KM 6356.0
 #define HIGHEST_ENTRY_KM 100000.0
@@ -101,19 +98,20 @@ static geodetic geodetic_of(fc_vec3 r)
     double rise = r.z;
     for (int32_t i = 0; i < 6; i++) {
         const double root =
-            fc_sqrt(across2 + ((1.0 - ECCENTRICITY_SQUARED) * rise * rise) + FC_TINY);
-        rise = r.z + (ECCENTRICITY_SQUARED * FC_EARTH_RADIUS_KM * rise / root);
+            fc_sqrt(across2 + ((1.0 - FC_EARTH_ECCENTRICITY_SQUARED) * rise * rise) + FC_TINY);
+        rise = r.z + (FC_EARTH_ECCENTRICITY_SQUARED * FC_EARTH_RADIUS_KM * rise / root);
     }
     const double length = fc_sqrt(across2 + (rise * rise) + FC_TINY);
     const double across = fc_sqrt(across2);
     geodetic place;
     place.latitude = (fc_sincos){rise / length, across / length};
-    const double w2 = 1.0 - (ECCENTRICITY_SQUARED * place.latitude.sin * place.latitude.sin);
+    const double w2 =
+        1.0 - (FC_EARTH_ECCENTRICITY_SQUARED * place.latitude.sin * place.latitude.sin);
     const double w = fc_sqrt(w2);
     place.altitude_km =
         (across * place.latitude.cos) + (r.z * place.latitude.sin) - (FC_EARTH_RADIUS_KM * w);
     place.meridian_radius_km =
-        place.altitude_km + (FC_EARTH_RADIUS_KM * (1.0 - ECCENTRICITY_SQUARED) / (w2 * w));
+        place.altitude_km + (FC_EARTH_RADIUS_KM * (1.0 - FC_EARTH_ECCENTRICITY_SQUARED) / (w2 * w));
     return place;
 }
 
@@ -238,14 +236,20 @@ static slopes slopes_of(fc_vec3 r, fc_vec3 v, fc_entry_quantity quantity)
     return result;
 }
 
+void fc_store_state_partials(const fc_entry_view *view, fc_vec3 by_position, fc_vec3 by_velocity,
+                             double partials[6])
+{
+    const fc_vec3 with_air =
+        fc_add_scaled(by_position, view->air_spin_rad_s, fc_cross(fc_axis(2), by_velocity));
+    fc_store(&partials[0], fc_apply_transposed(&view->axes, with_air));
+    fc_store(&partials[3], fc_apply_transposed(&view->axes, by_velocity));
+}
+
 void fc_entry_partials(const fc_table *table, const fc_entry_view *view, fc_entry_quantity quantity,
                        double partials[7])
 {
     const slopes fixed = slopes_of(view->position_km, view->velocity_km_s, quantity);
-    const fc_vec3 by_position = fc_add_scaled(fixed.by_position, view->air_spin_rad_s,
-                                              fc_cross(fc_axis(2), fixed.by_velocity));
-    fc_store(&partials[0], fc_apply_transposed(&view->axes, by_position));
-    fc_store(&partials[3], fc_apply_transposed(&view->axes, fixed.by_velocity));
+    fc_store_state_partials(view, fixed.by_position, fixed.by_velocity, partials);
     partials[6] = (quantity == FC_ENTRY_TIME) ? 1.0 : 0.0;
     if (quantity == FC_ENTRY_LONGITUDE) {
         partials[6] = -fc_spin_rate(table, fc_instant_at(table, view->time_s), FC_ENTRY_FRAME);

@@ -6,6 +6,8 @@
 #include "dynamics/ephemeris.h"
 #include "flightcode/plan.h"
 
+#define FC_EARTH_FLATTENING (1.0 / 298.257223563)
+#define FC_EARTH_ECCENTRICITY_SQUARED (FC_EARTH_FLATTENING * (2.0 - FC_EARTH_FLATTENING))
 #define FC_EARTH_SPIN_RAD_S 7.292115146706979e-5
 #define FC_EARTH_RADIAN_S (1.0 / FC_EARTH_SPIN_RAD_S) /* the time to turn through one */
 
@@ -61,5 +63,9 @@ double fc_entry_value(const fc_entry_view *view, fc_entry_quantity quantity);
 /* By EME2000 position, velocity and time. The pole's own drift, 1e-11 rad/s, is left out. */
 void fc_entry_partials(const fc_table *table, const fc_entry_view *view, fc_entry_quantity quantity,
                        double partials[7]);
+
+/* The first six of those, from slopes by the view's own position and velocity. */
+void fc_store_state_partials(const fc_entry_view *view, fc_vec3 by_position, fc_vec3 by_velocity,
+                             double partials[6]);
 
 #endif

@@ -44,12 +44,40 @@ static void wire_range(fc_wire *wire, fc_range *range)
     fc_wire_real(wire, &range->high);
 }
 
+static void wire_site(fc_wire *wire, fc_site *site)
+{
+    fc_wire_real(wire, &site->geodetic_latitude_rad);
+    fc_wire_real(wire, &site->longitude_rad);
+    fc_wire_real(wire, &site->least_downrange_km);
+    fc_wire_real(wire, &site->most_downrange_km);
+    fc_wire_real(wire, &site->crossrange_km);
+}
+
+static void wire_landing(fc_wire *wire, fc_landing *landing)
+{
+    fc_wire_bool(wire, &landing->in_reach);
+    fc_wire_count(wire, &landing->site, FC_MAX_SITES - 1);
+    fc_wire_real(wire, &landing->downrange_km);
+    fc_wire_real(wire, &landing->crossrange_km);
+}
+
 static void wire_entry(fc_wire *wire, fc_entry *entry)
 {
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         wire_range(wire, &entry->target[i]);
     }
     fc_wire_bool(wire, &entry->earth_relative);
+    if (wire->version >= 2u) {
+        fc_wire_count(wire, &entry->line_count, FC_MAX_LINE_POINTS);
+        for (int32_t i = 0; i < entry->line_count; i++) {
+            fc_wire_real(wire, &entry->target_line[i].speed_km_s);
+            fc_wire_real(wire, &entry->target_line[i].flight_path_angle_rad);
+        }
+        fc_wire_count(wire, &entry->site_count, FC_MAX_SITES);
+        for (int32_t i = 0; i < entry->site_count; i++) {
+            wire_site(wire, &entry->sites[i]);
+        }
+    }
 }
 
 static void wire_window(fc_wire *wire, fc_window *window)
@@ -97,6 +125,9 @@ void fc_wire_settings(fc_wire *wire, fc_settings *settings)
     fc_wire_i32(wire, &settings->skip_candidates);
     fc_wire_u32(wire, &settings->may_give_up);
     fc_wire_real(wire, &settings->extra_flight_time_s);
+    if (wire->version >= 2u) {
+        fc_wire_bool(wire, &settings->keep_first_site);
+    }
 }
 
 static void wire_patch_point(fc_wire *wire, fc_patch_point *point)
@@ -166,6 +197,7 @@ static void wire_flight(fc_wire *wire, fc_flight *flight)
     }
     if (wire->version >= 2u) {
         fc_wire_optional(wire, &flight->lowest_missed_burn_altitude_km);
+        wire_landing(wire, &flight->landing);
     }
 }
 

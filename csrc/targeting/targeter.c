@@ -103,7 +103,9 @@ fc_status fc_step(fc_workspace *workspace, fc_progress *progress)
     if (status == FC_OK) {
         fc_solver *solve = solve_in(workspace);
         fc_continue_solve(solve);
-        *progress = (fc_progress){fc_solve_phase(solve), fc_has_burns(&solve->plan)};
+        *progress =
+            (fc_progress){fc_solve_phase(solve),
+                          fc_has_burns(&solve->plan) || (solve->aside.outcome != FC_NO_PLAN_YET)};
         status = solve->status;
     }
     return status;
@@ -124,6 +126,7 @@ fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan)
     const fc_status status = (plan == NULL) ? FC_NULL_ARGUMENT : check_begun(workspace);
     if (status == FC_OK) {
         *plan = solve_of(workspace)->plan;
+        fc_take_better_site(plan, &solve_of(workspace)->aside);
     }
     return status;
 }

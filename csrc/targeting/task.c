@@ -1,12 +1,17 @@
 #include "targeting/task.h"
 
-#include "dynamics/entry_values.h"
+#include "dynamics/target_line.h"
 
 /* The closing check flies on past the planned entry, and needs table to do it in. */
 #define TABLE_MARGIN_S 1200.0
 
 /* Without its floor a path may cut through the Moon, but keeps clear of the singular centre. */
 #define NO_FLOOR_KM (-0.5 * FC_MOON_RADIUS_KM)
+
+/* Any return from the Moon's distance enters within about 0.1 km/s of this. */
+#define USUAL_ENTRY_SPEED_KM_S 11.0
+
+#define FLAGS_THAT_DROP_SITES (FC_WITHOUT_SITES | FC_GIVE_UP_SITE)
 
 static bool has(uint32_t flags, uint32_t flag)
 {
@@ -41,7 +46,7 @@ uint32_t fc_constraints_present(const fc_problem *problem)
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         present |= flag_if(problem->entry.target[i].set, flags_that_drop(i));
     }
-    return present;
+    return present | flag_if(problem->entry.site_count > 0, FLAGS_THAT_DROP_SITES);
 }
 
 static void leave_out(fc_problem *problem, uint32_t without, double extra_flight_time_s)
@@ -58,6 +63,9 @@ static void leave_out(fc_problem *problem, uint32_t without, double extra_flight
     }
     limits->total_dv_km_s.set = limits->total_dv_km_s.set && !has(without, FC_GIVE_UP_TOTAL_DV);
     limits->propellant_kg.set = limits->propellant_kg.set && !has(without, FC_WITHOUT_PROPELLANT);
+    if (has(without, FLAGS_THAT_DROP_SITES)) {
+        problem->entry.site_count = 0;
+    }
     if (has(without, FC_GIVE_UP_FLIGHT_TIME)) {
         limits->latest_entry_s.value += extra_flight_time_s;
     }
@@ -98,6 +106,8 @@ void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem
     task->table = table;
     task->problem = *problem;
     leave_out(&task->problem, without, extra_flight_time_s);
+    task->problem.entry.target[FC_ENTRY_FLIGHT_PATH_ANGLE] =
+        fc_corridor_at(&problem->entry, USUAL_ENTRY_SPEED_KM_S);
     fc_limits *limits = &task->problem.limits;
     merge_windows(limits);
     task->earliest_ignition_s = problem->state.time_s;

@@ -21,6 +21,7 @@
 #define FC_WITHOUT_BURN_TIMES 0x80u
 #define FC_WITHOUT_MISSED_BURN_FLOOR 0x100u
 #define FC_WITHOUT_TARGET(quantity) ((uint32_t)0x200u << (uint32_t)(quantity))
+#define FC_WITHOUT_SITES FC_WITHOUT_TARGET(FC_ENTRY_QUANTITIES)
 #define FC_WITHOUT_ALL_BUT_CORRIDOR (FC_WITHOUT_TARGET(0) - 1u) /* all the named flags */
 
 /* What one advance of a stage came to. */
@@ -31,6 +32,7 @@ typedef struct {
     fc_problem problem;              /* its windows are merged, so that none overlap */
     const fc_patch_problem *patches; /* NULL unless the caller gave the points */
     bool steer;
+    int32_t site; /* the landing site that is aimed at; any other that is reached will do as well */
     double earliest_ignition_s;
     double latest_first_ignition_s; /* where the coast from the state comes to harm */
     double latest_entry_s;
@@ -41,7 +43,8 @@ typedef struct {
     int32_t work; /* instructions since the step began: each stage adds a rough count of its own */
 } fc_task;
 
-/* `without` holds FC_GIVE_UP_ and FC_WITHOUT_ flags. */
+/* `without` holds FC_GIVE_UP_ and FC_WITHOUT_ flags. With a target line, the task's flight path
+ * angle is the line's at a usual speed, for the guesses. */
 void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem, uint32_t without,
                  double extra_flight_time_s);
 
@@ -52,6 +55,12 @@ static inline bool fc_has_entry(const fc_problem *problem)
 {
     return problem->entry.target[FC_ENTRY_ALTITUDE].set ||
            problem->entry.target[FC_ENTRY_RADIUS].set;
+}
+
+/* NULL where the task has no sites. */
+static inline const fc_site *fc_aimed_site(const fc_task *task)
+{
+    return (task->problem.entry.site_count > 0) ? &task->problem.entry.sites[task->site] : NULL;
 }
 
 /* Makes a flight stop at the problem's entry interface. */

@@ -1,6 +1,7 @@
 #include "targeting/validation.h"
 
-#include "dynamics/entry_values.h"
+#include "dynamics/sites.h"
+#include "dynamics/target_line.h"
 #include "targeting/task.h"
 
 /* Lunar altitudes are watched only inside the Moon's sphere. */
@@ -79,12 +80,26 @@ static bool is_sound_target(fc_range range, const fc_quantity_traits *traits)
            ((traits->shape != FC_TARGET_INTERVAL) || (range.low <= range.high));
 }
 
+static bool are_sound_sites(const fc_entry *entry, bool has_entry)
+{
+    bool sound = is_count(entry->site_count, 0, has_entry ? FC_MAX_SITES : 0);
+    for (int32_t i = 0; sound && (i < entry->site_count); i++) {
+        sound = fc_is_sound_site(&entry->sites[i]);
+    }
+    return sound;
+}
+
 static bool is_sound_entry(const fc_problem *problem, bool general)
 {
     const fc_range *target = problem->entry.target;
     const fc_range corridor = target[FC_ENTRY_FLIGHT_PATH_ANGLE];
     const bool has_entry = fc_has_entry(problem);
     bool sound = corridor.set ? (corridor.low < 0.0) : general; /* entry is a descent */
+    if (fc_has_line(&problem->entry)) {
+        sound = has_entry && !corridor.set;
+    }
+    sound =
+        sound && fc_is_sound_line(&problem->entry) && are_sound_sites(&problem->entry, has_entry);
     bool previous_is_set = false;
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         const fc_quantity_traits *traits = &fc_entry_traits[i];
@@ -225,7 +240,8 @@ fc_status fc_validate_plan(const fc_plan *plan)
         return FC_NULL_ARGUMENT;
     }
     bool sound = is_count(plan->flight.burn_count, 0, FC_MAX_BURNS) &&
-                 is_count(plan->patch_point_count, 0, FC_MAX_PATCH_POINTS);
+                 is_count(plan->patch_point_count, 0, FC_MAX_PATCH_POINTS) &&
+                 is_count(plan->flight.landing.site, 0, FC_MAX_SITES - 1);
     for (int32_t i = 0; sound && (i < plan->flight.burn_count); i++) {
         const fc_burn *burn = &plan->flight.burns[i];
         sound = is_sound_burn(burn) && fc_is_sound_state(&burn->ignition);

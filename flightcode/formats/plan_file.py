@@ -6,7 +6,7 @@ from typing import Any
 
 from flightcode import _core
 from flightcode._core import ZERO, Effort, Iteration, State
-from flightcode._support.checked import checked_state, read_record
+from flightcode._support.checked import checked_state
 from flightcode._support.errors import InputError, blaming
 from flightcode._support.fields import Fields, checked_choice, read_json
 from flightcode._support.files import PathLike, write_whole
@@ -17,7 +17,7 @@ from flightcode.scenario.patches import PatchPoint, check_patches
 from flightcode.scenario.records import Entry
 from flightcode.sky.epoch import Epoch
 
-from .scenario_file import read_center, read_patch_point
+from .scenario_file import read_center, read_entry, read_patch_point
 
 FORMAT = 1
 
@@ -43,7 +43,7 @@ def load_plan(path: PathLike) -> Plan:
 
 def plan_document(plan: Plan) -> dict[str, Any]:
     """The plan as a JSON object. What it does not have is left out."""
-    entry = asdict(plan.entry) if plan.entry else None
+    entry = entry_document(plan.entry) if plan.entry else None
     if plan.end is None and plan.end_time_s is not None:
         entry = entry or {"time_s": plan.end_time_s}
     flown = plan.flies or plan.end is not None
@@ -61,11 +61,15 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         lowest_missed_burn_altitude_km=plan.lowest_missed_burn_altitude_km,
         burns=[_burn_document(burn, plan.epoch) for burn in plan.burns],
         entry=entry,
-        targets=plan.targets and _present(**asdict(plan.targets)),
+        targets=plan.targets and _targets_document(plan.targets),
         end=plan.end and _present(**asdict(plan.end)),
         patch_points=[_point_document(point) for point in plan.patch_points],
         effort=_effort_document(plan.effort),
     )
+
+
+def entry_document(entry: EntryValues) -> dict[str, Any]:
+    return _present(**asdict(entry))
 
 
 def read_plan(top: Fields) -> Plan:
@@ -89,8 +93,8 @@ def read_plan(top: Fields) -> Plan:
             ),
             lowest_lunar_altitude_km=top.number("lowest_lunar_altitude_km", None),
             lowest_missed_burn_altitude_km=top.number("lowest_missed_burn_altitude_km", None),
-            targets=read_record(Entry, top.table("targets")) if "targets" in top else None,
-            entry=_read_entry(entry),
+            targets=read_entry(top.table("targets")) if "targets" in top else None,
+            entry=_read_entry_values(entry),
             end_time_s=entry.number("time_s", end.time_s if end else None),
             end=end,
             given_up=_read_given_up(top),
@@ -109,6 +113,12 @@ def _present(**values: Any) -> dict[str, Any]:
         for key, value in values.items()
         if value is not None
     }
+
+
+def _targets_document(targets: Entry) -> dict[str, Any]:
+    line = targets.target_line and [list(row) for row in targets.target_line]
+    sites = [_present(**asdict(site)) for site in targets.sites] or None
+    return _present(**vars(targets) | {"target_line": line, "sites": sites})
 
 
 def _burn_document(burn: Burn, epoch: Epoch | None) -> dict[str, Any]:
@@ -175,10 +185,10 @@ def _read_burn(table: Fields) -> Burn:
     )
 
 
-def _read_entry(table: Fields) -> EntryValues | None:
+def _read_entry_values(table: Fields) -> EntryValues | None:
     """None where the file has only some of the values: just the time is required of a plan."""
-    values = {member.name: table.number(member.name, None) for member in fields(EntryValues)}
-    given = {key: value for key, value in values.items() if value is not None}
+    numbers = {m.name: table.number(m.name, None) for m in fields(EntryValues) if m.name != "site"}
+    given = _present(**numbers, site=table.text("site", None))
     required = {member.name for member in fields(EntryValues) if member.default is MISSING}
     return EntryValues(**given) if required <= given.keys() else None
 

@@ -21,6 +21,7 @@ from flightcode.scenario.records import (
     Solver,
     Vehicle,
 )
+from flightcode.scenario.sites import Site, naming_site
 from flightcode.sky.elements import state_from_elements
 from flightcode.sky.epoch import Epoch
 
@@ -84,7 +85,7 @@ def read_scenario(top: Fields) -> Scenario:
             vehicle=read_record(Vehicle, top.table("vehicle")) if "vehicle" in top else None,
             engines=tuple(read_record(Engine, engines.table(name), name=name) for name in engines),
             burns=tuple(read_record(BurnRequest, b) for b in top.tables("burns", required=False)),
-            entry=read_record(Entry, top.table("entry")) if "entry" in top else None,
+            entry=read_entry(top.table("entry")) if "entry" in top else None,
             limits=read_record(Limits, top.table("limits", required=False)),
             forces=forces,
             solver=read_record(Solver, top.table("solver", required=False)),
@@ -108,6 +109,18 @@ def _notice_reversed_ranges(scenario: Scenario) -> None:
                 f"{scenario.source}: entry.{key} runs {way} from {low:g} to {high:g}, so it is "
                 f"{360 + high - low:g}° wide; for the short way, write [{high:g}, {low:g}]"
             )
+
+
+def read_entry(table: Fields) -> Entry:
+    if "sites" not in table:
+        return read_record(Entry, table)
+    sites = []
+    for site in table.tables("sites"):
+        with naming_site(site.values.get("name")):
+            sites.append(read_record(Site, site))
+    if not sites:
+        table.refuse("sites", "give at least one, or leave it out")
+    return read_record(Entry, Fields({**table.values, "sites": sites}, table.source, table.path))
 
 
 def read_forces(top: Fields) -> Forces:

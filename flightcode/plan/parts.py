@@ -51,6 +51,10 @@ class EntryValues:
     azimuth_deg: float
     speed_km_s: float
     time_s: float
+    # Where a landing site is within reach. Crossrange is positive for a site to the right.
+    site: str | None = None
+    downrange_km: float | None = None
+    crossrange_km: float | None = None
 
 
 @dataclass(frozen=True)

@@ -68,10 +68,12 @@ class Plan:
 def verdict(plan: Plan) -> str:
     """The outcome in one line."""
     cause = f": {plan.blocker.message}" if plan.blocker else ""
+    goal = f", to {plan.entry.site}" if plan.entry and plan.entry.site else ""
+    cost = f"{plan.total_dv_m_s:,.2f} m/s{goal}"
     if plan.converged:
-        return f"converged: {plan.total_dv_m_s:,.2f} m/s"
+        return f"converged: {cost}"
     if plan.flies:
-        return f"fallback: {plan.total_dv_m_s:,.2f} m/s; gave up {', '.join(plan.given_up)}{cause}"
+        return f"fallback: {cost}; gave up {', '.join(plan.given_up)}{cause}"
     return f"no plan ({plan.status}){cause}"
 
 

@@ -6,8 +6,9 @@ from flightcode._core import Effort
 from flightcode._support.checked import Target
 from flightcode._support.constants import HOUR_S
 from flightcode._support.text import format_table
-from flightcode.scenario.entry_quantities import QUANTITIES
-from flightcode.scenario.records import Entry
+from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, QUANTITIES
+from flightcode.scenario.records import Entry, corridor_deg
+from flightcode.scenario.sites import windows_of
 from flightcode.sky.epoch import Epoch
 
 from .parts import Burn, EntryValues
@@ -45,8 +46,15 @@ def entry_table(flown: EntryValues, targets: Entry | None) -> str:
     rows = []
     for quantity in QUANTITIES:
         value, target = getattr(flown, quantity.key), getattr(targets, quantity.key, None)
+        cell = _target_cell(target)
+        if quantity is FLIGHT_PATH_ANGLE and targets and targets.target_line:
+            cell = f"{_target_cell(corridor_deg(targets, flown.speed_km_s))} on the line"
         if target is not None or quantity.always_shown:
-            rows.append([quantity.label, f"{value:z.4f}", _target_cell(target)])
+            rows.append([quantity.label, f"{value:z.4f}", cell])
+    for site in targets.sites if targets else ():
+        for key, window in windows_of(site).items() if site.name == flown.site else ():
+            if (range_km := getattr(flown, key)) is not None:
+                rows.append([key.replace("_", ", "), f"{range_km:z.4f}", _target_cell(window)])
     relative = targets is not None and targets.velocity == "earth-relative"
     title = "entry (Earth-relative)" if relative else "entry (inertial)"
     return format_table([title, "flown", "target"], rows)

@@ -36,10 +36,12 @@ from flightcode.sky.gravity import MAX_DEGREE
 
 from .concessions import CONCESSIONS, USUAL_FALLBACK
 from .covariance import Matrix, checked_covariance
-from .entry_quantities import FLIGHT_PATH_ANGLE, HIGHEST_ENTRY_KM, QUANTITIES, Quantity, Role
+from .entry_quantities import HIGHEST_ENTRY_KM, QUANTITIES, Quantity, Role
 from .patches import PatchConstraint, PatchPoint, check_patches
+from .sites import Line, Site, checked_line, checked_sites, contradiction, core_line
 
 FORCE_FILE_KEYS = ("ephemeris_file", "earth_gravity_file", "moon_gravity_file")
+_PLACE_KEYS = ("longitude_deg", "geodetic_latitude_deg", "geocentric_latitude_deg")
 
 
 @dataclass(frozen=True)
@@ -96,7 +98,7 @@ class Entry(Checked):
 
     geodetic_altitude_km: float | None = None
     radius_km: float | None = None
-    flight_path_angle_deg: Target
+    flight_path_angle_deg: Target | None = None
     longitude_deg: Target | None = None
     geodetic_latitude_deg: Target | None = None
     geocentric_latitude_deg: Target | None = None
@@ -105,18 +107,38 @@ class Entry(Checked):
     time_s: Target | None = None
     velocity: str = "inertial"
     frame: str = "itrf"
+    target_line: Line | None = None  # in place of the flight path angle: (speed, angle) rows
+    sites: tuple[Site, ...] = ()  # any one of them is to be within reach
 
     def __post_init__(self) -> None:
         if self.geodetic_altitude_km is None and self.radius_km is None:
             raise InputError("geodetic_altitude_km is missing; give it, or radius_km")
         for quantity in QUANTITIES:
-            if getattr(self, quantity.key) is not None or quantity is FLIGHT_PATH_ANGLE:
+            if getattr(self, quantity.key) is not None:
                 self._check_target(quantity)
-        if max(as_range(self.flight_path_angle_deg)) >= 0:
-            refuse("flight_path_angle_deg", self.flight_path_angle_deg, "a descent is negative")
+        self._check_corridor()
+        self._check_sites()
         velocities, frames = ("inertial", "earth-relative"), ("itrf", "j2000-equator")
         self._keep("velocity", checked_choice("velocity", self.velocity, velocities))
         self._keep("frame", checked_choice("frame", self.frame, frames))
+
+    def _check_corridor(self) -> None:
+        angle = self.flight_path_angle_deg
+        if self.target_line is not None:
+            if angle is not None:
+                refuse("flight_path_angle_deg", angle, "give it or target_line, not both")
+            self._keep("target_line", checked_line(self.target_line))
+        elif angle is None:
+            raise InputError("flight_path_angle_deg is missing; give it, or target_line")
+        elif max(as_range(angle)) >= 0:
+            refuse("flight_path_angle_deg", angle, "a descent is negative")
+
+    def _check_sites(self) -> None:
+        self._keep("sites", checked_sites(self.sites))
+        reasons = [contradiction_of(self, site) for site in self.sites]
+        if reasons and all(reasons):
+            keys = " and ".join(key for key in _PLACE_KEYS if getattr(self, key) is not None)
+            raise InputError(f"sites cannot be reached from the given {keys}: {'; '.join(reasons)}")
 
     def _check_target(self, quantity: Quantity) -> None:
         key, other = quantity.key, quantity.instead_of
@@ -128,6 +150,20 @@ class Entry(Checked):
         else:
             wraps = bool(quantity.wraps)
             self._keep(key, checked_target(key, target, wraps=wraps, **quantity.allowed))
+
+
+def contradiction_of(entry: Entry, site: Site) -> str:
+    """Why the targets for the place of entry put a site out of reach; empty where they may not."""
+    longitude, geodetic, geocentric = (getattr(entry, key) for key in _PLACE_KEYS)
+    return contradiction(site, geocentric if geodetic is None else geodetic, longitude)
+
+
+def corridor_deg(entry: Entry, speed_km_s: float) -> Target:
+    """The flight path angle's target, for an entry at this speed."""
+    if entry.flight_path_angle_deg is not None:
+        return entry.flight_path_angle_deg
+    line = _core.Entry(target_line=core_line(entry.target_line))
+    return math.degrees(_core.read_target_line(line, speed_km_s)[0])
 
 
 def targets_of(entry: Entry | None) -> dict[Quantity, Target]:

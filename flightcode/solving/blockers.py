@@ -3,10 +3,12 @@
 from flightcode import _core
 from flightcode._core import MissKind
 from flightcode._support.constants import HOUR_S
+from flightcode._support.fields import shown
 from flightcode.plan.parts import Blocker
-from flightcode.scenario.entry_quantities import QUANTITIES
+from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, QUANTITIES
 from flightcode.scenario.patches import CONSTRAINT_KINDS
-from flightcode.scenario.records import Scenario
+from flightcode.scenario.records import Scenario, targets_of
+from flightcode.scenario.sites import windows_of
 
 _UNITS = {"_km_s": "km/s", "_m_s": "m/s", "_km": "km", "_deg": "deg", "_s": "s"}
 
@@ -16,7 +18,9 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
         case MissKind.NOTHING:
             return None
         case MissKind.ENTRY_TARGET:
-            return _entry_blocker(miss)
+            return _entry_blocker(scenario, miss)
+        case MissKind.DOWNRANGE | MissKind.CROSSRANGE:
+            return _site_blocker(scenario, miss)
         case MissKind.TOTAL_DV:
             return _over("limits.total_dv_m_s", "the return", miss, 1e3, "m/s")
         case MissKind.PROPELLANT:
@@ -80,12 +84,34 @@ def _missed_burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     return _blocker("limits.missed_burn_altitude_km", text, miss.value, miss.limit)
 
 
-def _entry_blocker(miss: _core.Miss) -> Blocker:
+def _entry_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     quantity = QUANTITIES[miss.index]
     value, limit = quantity.from_core(miss.value), quantity.from_core(miss.limit)
     reached, wanted = _apart(value, limit, digits=2)
     text = f"the path reaches {reached} {quantity.unit}; the target is {wanted}"
+    assert scenario.entry
+    if quantity is FLIGHT_PATH_ANGLE and scenario.entry.target_line:
+        return _blocker("entry.target_line", f"{text} at that speed", value, limit)
+    if quantity.concession and scenario.entry.sites:
+        text += ", and a landing site must be within reach as well"
     return _blocker(f"entry.{quantity.key}", text, value, limit)
+
+
+def _site_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
+    assert scenario.entry
+    sites, (value, limit) = scenario.entry.sites, _apart(abs(miss.value), abs(miss.limit))
+    name = shown(sites[miss.index].name) + ", the nearest site," * (len(sites) > 1)
+    if miss.kind == MissKind.CROSSRANGE:
+        key, place = "crossrange_km", f"{value} km to the {'left' if miss.value < 0 else 'right'}"
+        text = f"{name} lies {place} of the entry track; the most is {limit}"
+    else:
+        key, place = "downrange_km", "behind entry" if miss.value < 0 else "downrange"
+        low, high = windows_of(sites[miss.index])[key]
+        text = f"{name} lies {value} km {place}; its window is {low:,.10g} to {high:,.10g}"
+    if others := [q.key for q in targets_of(scenario.entry) if q.concession]:
+        text += f", and entry must meet {' and '.join(others)} as well"
+    size = abs if miss.kind == MissKind.CROSSRANGE else float
+    return _blocker(f"entry.sites[{miss.index}].{key}", text, size(miss.value), size(miss.limit))
 
 
 def _patch_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:

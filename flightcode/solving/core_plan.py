@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 from flightcode import _core
 from flightcode._core import Outcome, State, Vector
@@ -10,7 +11,7 @@ from flightcode.plan.records import Plan
 from flightcode.scenario.concessions import CONCESSIONS, concessions
 from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import PatchPoint
-from flightcode.scenario.records import Scenario
+from flightcode.scenario.records import Entry, Scenario
 
 from .blockers import blocker_of
 from .problem import core_patch_point
@@ -50,20 +51,36 @@ def plan_from_core(scenario: Scenario, solved: _core.Plan) -> Plan:
 
 def with_flight(scenario: Scenario, plan: Plan, flight: _core.Flight) -> Plan:
     """The plan with what its flight came to, but for the burns."""
+    entry = None
+    if scenario.entry:
+        entry = with_landing(entry_from_core(flight.entry), scenario.entry, flight.landing)
     return replace(
         plan,
         total_dv_m_s=flight.total_dv_km_s * 1e3,
         propellant_kg=flight.propellant_kg,
         lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
         lowest_missed_burn_altitude_km=flight.lowest_missed_burn_altitude_km,
-        entry=entry_from_core(flight.entry) if scenario.entry else None,
+        entry=scenario.entry
+        and with_landing(entry_from_core(flight.entry), scenario.entry, flight.landing),
         end_time_s=flight.end.time_s,
         end=flight.end,
     )
 
 
 def entry_from_core(values: Sequence[float]) -> EntryValues:
-    return EntryValues(**{q.key: q.from_core(values[q.index]) for q in QUANTITIES})
+    by_key: dict[str, Any] = {q.key: q.from_core(values[q.index]) for q in QUANTITIES}
+    return EntryValues(**by_key)
+
+
+def with_landing(values: EntryValues, targets: Entry, landing: _core.Landing) -> EntryValues:
+    if not landing.in_reach:
+        return values
+    return replace(
+        values,
+        site=targets.sites[landing.site].name,
+        downrange_km=landing.downrange_km,
+        crossrange_km=landing.crossrange_km,
+    )
 
 
 def burns_from_core(scenario: Scenario, burns: Sequence[_core.Burn]) -> tuple[Burn, ...]:

@@ -10,6 +10,7 @@ from flightcode.scenario.concessions import CONCESSIONS
 from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.patches import CONSTRAINT_KINDS, PatchConstraint, PatchPoint
 from flightcode.scenario.records import BurnRequest, Entry, Scenario, Solver, targets_of
+from flightcode.scenario.sites import core_line, core_site
 
 
 def core_problem(scenario: Scenario) -> _core.Problem:
@@ -39,16 +40,18 @@ def core_entry(entry: Entry | None) -> _core.Entry:
         return _core.Entry()
     given = targets_of(entry)
     targets = tuple(q.core_range(given[q]) if q in given else None for q in QUANTITIES)
-    return _core.Entry(targets, entry.velocity == "earth-relative")
+    line, sites = core_line(entry.target_line), tuple(map(core_site, entry.sites))
+    return _core.Entry(targets, entry.velocity == "earth-relative", line, sites)
 
 
-def core_settings(solver: Solver) -> _core.Settings:
-    default = _core.default_settings()
+def core_settings(solver: Solver, entry: Entry | None = None) -> _core.Settings:
+    """Each landing site has a search of its own, so the default step limit is for each."""
+    default, searches = _core.default_settings(), max(len(entry.sites), 1) if entry else 1
     return replace(
         default,
         trim=solver.trim,
         steer=solver.steer,
-        step_limit=solver.step_limit or default.step_limit,
+        step_limit=solver.step_limit or default.step_limit * searches,
         candidates=solver.candidates or default.candidates,
         may_give_up=sum(CONCESSIONS[name] for name in solver.concessions),
         extra_flight_time_s=solver.extra_flight_time_h * HOUR_S,

@@ -40,7 +40,7 @@ def target(
     workspace = _core.Workspace()
     with core_errors(scenario.source):
         check_solvable(scenario)
-        posed = table_for(scenario), core_problem(scenario), core_settings(solver)
+        posed = table_for(scenario), core_problem(scenario), core_settings(solver, scenario.entry)
         if previous is None and not scenario.patch_points:
             previous = guessed_plan(scenario, posed[0])
         if scenario.patch_points:

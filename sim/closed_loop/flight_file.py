@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from flightcode.formats.plan_file import entry_document
 from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE
 
 from .flight import Flight
@@ -29,7 +30,7 @@ def flight_document(flight: Flight) -> dict[str, Any]:
         "tcm_dv_m_s": flight.tcm_dv_m_s,
         "propellant_left_kg": flight.propellant_left_kg,
         "lowest_lunar_altitude_km": flight.lowest_lunar_altitude_km,
-        "entry": asdict(flight.entry) if flight.entry else None,
+        "entry": entry_document(flight.entry) if flight.entry else None,
         "entry_error": {FLIGHT_PATH_ANGLE.key: None, **flight.entry_error},
         "burns": burns,
         "solves": [asdict(solve) for solve in flight.solves],

@@ -84,3 +84,26 @@ def test_entry_partials(frame, earth_relative):
     x, steps = [3000, -4500, 3600, 7.0, 8.0, 2.0, 40000], np.r_[STATE_STEPS, 0.05]
     expected = differences(lambda x: measure(x).value, x, steps)
     assert_close_by_row(measure(x).partials, expected, steps, 2e-5)
+
+
+@pytest.mark.parametrize("earth_relative", [False, True])
+@pytest.mark.parametrize("place", [(0.5, -2.0), (-1.1, 0.3), (np.pi / 2, 0.0)])
+@pytest.mark.parametrize("position", [(3000, -4500, 3600), (30, -20, 6480)])
+def test_site_partials(position, place, earth_relative):
+    world, site = table(), _core.Site(*place, 2000.0, 8000.0, 100.0)
+
+    def measure(x):
+        return _core.measure_site(world, State.of(x[6], "earth", x[:6]), site, earth_relative)
+
+    x, steps = [*position, 7.0, 8.0, -2.0, 40000], np.r_[STATE_STEPS, 0.05]
+    expected = differences(lambda x: measure(x).value, x, steps)
+    assert_close_by_row(measure(x).partials, expected, steps, 2e-5)
+
+
+@pytest.mark.parametrize("speed_km_s", [8.0, 9.5, 11.2, 13.0])
+def test_the_target_line_and_its_slope(speed_km_s):
+    speeds, angles = [9.0, 11.0, 12.0], [-0.09, -0.11, -0.115]
+    entry = _core.Entry(target_line=tuple(map(_core.LinePoint, speeds, angles)))
+    slope = differences(lambda x: np.interp(x, speeds, angles), [speed_km_s], [1e-4]).item()
+    expected = np.interp(speed_km_s, speeds, angles), slope
+    assert _core.read_target_line(entry, speed_km_s) == pytest.approx(expected, abs=1e-12)

@@ -189,7 +189,7 @@ static void test_new_members_travel_only_in_version_2(void)
     const size_t size = through_version(2u, &plan);
     CHECK(plan.blocker.kind == FC_MISS_MISSED_BURN_FLOOR && plan.blocker.index == 2);
     CHECK(plan.flight.lowest_missed_burn_altitude_km.value == 4.0);
-    CHECK(through_version(1u, &plan) == size - 9u);
+    CHECK(through_version(1u, &plan) == size - 30u);
     CHECK(plan.blocker.kind == FC_MISS_LUNAR_FLOOR && plan.blocker.index == 0);
     CHECK(plan.blocker.value == 4.0 && !plan.flight.lowest_missed_burn_altitude_km.set);
 }

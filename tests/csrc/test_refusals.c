@@ -97,6 +97,51 @@ static void test_problems(void)
     GIVES(FC_BAD_SETTINGS, BEGIN, a.settings.extra_flight_time_s = -1.0);
 }
 
+static void add_line_and_site(void)
+{
+    fc_entry *entry = &a.problem.entry;
+    entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE].set = false;
+    entry->line_count = 2;
+    entry->target_line[0] = (fc_line_point){10.0, -0.1};
+    entry->target_line[1] = (fc_line_point){12.0, -0.12};
+    entry->site_count = 1;
+    entry->sites[0] = (fc_site){0.5, -2.0, 2000.0, 8000.0, 100.0};
+}
+
+#define WITH_SITE(status, call, ...) GIVES(status, call, add_line_and_site(), __VA_ARGS__)
+#define MEASURE_SITE fc_measure_site(&table, &a.problem.state, false, site, &ranges)
+
+static void test_lines_and_sites(void)
+{
+    fc_entry *entry = &a.problem.entry;
+    fc_site *site = &entry->sites[0];
+    fc_site_ranges ranges;
+    fc_line_angle angle;
+    WITH_SITE(FC_OK, BEGIN, (void)0);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE].set = true);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->line_count = FC_MAX_LINE_POINTS + 1);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->target_line[1].speed_km_s = 10.0);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->target_line[1].flight_path_angle_rad = 0.1);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->target_line[0].flight_path_angle_rad = NAN);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->site_count = FC_MAX_SITES + 1);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, entry->site_count = -1);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, site->geodetic_latitude_rad = 32.0);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, site->longitude_rad = NAN);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, site->least_downrange_km = 9000.0);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, site->most_downrange_km = 30000.0);
+    WITH_SITE(FC_BAD_ENTRY, BEGIN, site->crossrange_km = -1.0);
+    WITH_SITE(FC_BAD_PLAN, REPLAN, a.plan.flight.landing.site = FC_MAX_SITES);
+    WITH_SITE(FC_OK, MEASURE_SITE, (void)0);
+    WITH_SITE(FC_BAD_ENTRY, MEASURE_SITE, site->crossrange_km = NAN);
+    WITH_SITE(FC_OUTSIDE_TABLE, MEASURE_SITE, a.problem.state.time_s = 1e9);
+    WITH_SITE(FC_NULL_ARGUMENT, fc_measure_site(&table, &a.problem.state, false, NULL, &ranges),
+              (void)0);
+    WITH_SITE(FC_OK, fc_read_target_line(entry, 11.0, &angle), (void)0);
+    WITH_SITE(FC_BAD_ENTRY, fc_read_target_line(entry, NAN, &angle), (void)0);
+    WITH_SITE(FC_BAD_ENTRY, fc_read_target_line(entry, 11.0, &angle), entry->line_count = 0);
+    WITH_SITE(FC_NULL_ARGUMENT, fc_read_target_line(entry, 11.0, NULL), (void)0);
+}
+
 static void test_patch_points(void)
 {
     const fc_status bad = FC_BAD_PATCH_POINTS;
@@ -222,6 +267,7 @@ int main(void)
     CHECK(fc_table_load(&table, stored.bytes, stored.size) == FC_OK);
     make_sound_arguments();
     test_problems();
+    test_lines_and_sites();
     test_patch_points();
     test_plans_and_burns();
     test_propagation();

@@ -71,6 +71,16 @@ def entry_values(jd, time_s, state, earth_relative=False, ut1_minus_utc_s=0.0, f
     }
 
 
+def site_ranges_km(entry, latitude_deg, longitude_deg):
+    """Downrange and crossrange from an entry's values, by Napier's rules for the right triangle."""
+    here = np.radians([entry["longitude_deg"], entry["geocentric_latitude_deg"]])
+    there = erfa.c2s(erfa.gd2gc(erfa.WGS84, *np.radians([longitude_deg, latitude_deg]), 0.0))
+    distance = erfa.seps(*here, *there)
+    off = erfa.pas(*here, *there) - np.radians(entry["azimuth_deg"])
+    along = np.arctan2(np.sin(distance) * np.cos(off), np.cos(distance))
+    return 6378.137 * along, 6378.137 * np.arcsin(np.sin(distance) * np.sin(off))
+
+
 def kepler(mu, state, time_s):
     """The two-body state `time_s` later, on an ellipse."""
     r, v = state[:3], state[3:]

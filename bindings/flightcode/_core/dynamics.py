@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._native import ffi, lib
 from .convert import BODY_CODES, Body, Vector, mirrors, to_c
-from .records import ZERO, Array, EntryQuantity, State
+from .records import ZERO, Array, Entry, EntryQuantity, Site, State
 from .status import check
 from .table import Table, as_array, state_from_c, state_to_c
 
@@ -164,3 +164,17 @@ def measure_entry(table: Table, state: State, earth_relative: bool = False) -> E
     check(lib.fc_measure_entry(table.pointer, state_to_c(state), earth_relative, values))
     count = len(EntryQuantity)
     return EntryValues(as_array(values.value, count), as_array(values.partials, count, 7))
+
+
+def measure_site(table: Table, state: State, site: Site, earth_relative: bool) -> EntryValues:
+    """Downrange, then crossrange, in km."""
+    ranges, c_site = ffi.new("fc_site_ranges *"), to_c("fc_site", site)
+    check(lib.fc_measure_site(table.pointer, state_to_c(state), earth_relative, c_site, ranges))
+    return EntryValues(as_array(ranges.value_km, 2), as_array(ranges.partials, 2, 7))
+
+
+def read_target_line(entry: Entry, speed_km_s: float) -> tuple[float, float]:
+    """The flight path angle that the line asks for, and its slope by the speed."""
+    angle = ffi.new("fc_line_angle *")
+    check(lib.fc_read_target_line(to_c("fc_entry", entry), speed_km_s, angle))
+    return angle.flight_path_angle_rad, angle.slope_rad_s_km

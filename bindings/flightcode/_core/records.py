@@ -20,6 +20,10 @@ MAX_BURNS: int = lib.FC_MAX_BURNS
 MAX_PATCH_POINTS: int = lib.FC_MAX_PATCH_POINTS
 MAX_PATCH_CONSTRAINTS: int = lib.FC_MAX_PATCH_CONSTRAINTS
 MAX_NO_BURN_WINDOWS: int = lib.FC_MAX_NO_BURN_WINDOWS
+MAX_SITES: int = lib.FC_MAX_SITES
+MAX_LINE_POINTS: int = lib.FC_MAX_LINE_POINTS
+LONGEST_DOWNRANGE_KM: float = lib.FC_LONGEST_DOWNRANGE_KM
+WIDEST_CROSSRANGE_KM: float = lib.FC_WIDEST_CROSSRANGE_KM
 NO_BURN: int = lib.FC_NO_BURN
 DEFAULT_MISSED_BURN_COAST_S: float = lib.FC_DEFAULT_MISSED_BURN_COAST_S
 
@@ -78,6 +82,8 @@ class MissKind(IntEnum):
     CONTINUITY = lib.FC_MISS_CONTINUITY
     NO_PATH = lib.FC_MISS_NO_PATH
     MISSED_BURN_FLOOR = lib.FC_MISS_MISSED_BURN_FLOOR
+    DOWNRANGE = lib.FC_MISS_DOWNRANGE
+    CROSSRANGE = lib.FC_MISS_CROSSRANGE
 
 
 class Phase(IntEnum):
@@ -109,11 +115,39 @@ class State:
         return np.array((*self.position_km, *self.velocity_km_s))
 
 
-@mirrors("fc_entry")
+@mirrors("fc_line_point")
+@dataclass(frozen=True, slots=True)
+class LinePoint:
+    speed_km_s: float
+    flight_path_angle_rad: float
+
+
+@mirrors("fc_site")
+@dataclass(frozen=True, slots=True)
+class Site:
+    geodetic_latitude_rad: float
+    longitude_rad: float
+    least_downrange_km: float
+    most_downrange_km: float
+    crossrange_km: float
+
+
+@mirrors("fc_landing")
+@dataclass(frozen=True, slots=True)
+class Landing:
+    in_reach: bool = False
+    site: int = 0
+    downrange_km: float = 0.0
+    crossrange_km: float = 0.0
+
+
+@mirrors("fc_entry", target_line="line_count", sites="site_count")
 @dataclass(frozen=True, slots=True)
 class Entry:
     target: tuple[Range | None, ...] = (None,) * len(EntryQuantity)
     earth_relative: bool = False
+    target_line: tuple[LinePoint, ...] = ()
+    sites: tuple[Site, ...] = ()
 
 
 @mirrors("fc_engine")
@@ -201,6 +235,7 @@ class Settings:
     skip_candidates: int
     may_give_up: int
     extra_flight_time_s: float
+    keep_first_site: bool = False
 
 
 @mirrors("fc_progress")
@@ -242,6 +277,7 @@ class Flight:
     end: State
     entry: tuple[float, ...]
     lowest_missed_burn_altitude_km: float | None = None
+    landing: Landing = Landing()
 
 
 @mirrors("fc_iteration")

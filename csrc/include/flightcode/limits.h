@@ -19,6 +19,15 @@
 #define FC_MAX_NO_BURN_WINDOWS 12
 #endif
 
+#ifndef FC_MAX_SITES
+#define FC_MAX_SITES 8
+#endif
+
+/* Corners of a target line. */
+#ifndef FC_MAX_LINE_POINTS
+#define FC_MAX_LINE_POINTS 16
+#endif
+
 /* Segments of a mission table; the ground makes them a day long. */
 #ifndef FC_MAX_TABLE_SEGMENTS
 #define FC_MAX_TABLE_SEGMENTS 24

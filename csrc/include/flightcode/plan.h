@@ -21,23 +21,25 @@ typedef enum {
 #define FC_GIVE_UP_TOTAL_DV 1u
 #define FC_GIVE_UP_FLIGHT_TIME 2u
 #define FC_GIVE_UP_AZIMUTH 4u
-#define FC_GIVE_UP_SITE 8u /* latitude and longitude, with the time and speed of entry */
+#define FC_GIVE_UP_SITE 8u /* the landing sites, and the place, time and speed of entry */
 
 typedef enum {
     FC_MISS_NOTHING = 0,
-    FC_MISS_ENTRY_TARGET = 1,      /* index: an fc_entry_quantity */
-    FC_MISS_TOTAL_DV = 2,          /* km/s */
-    FC_MISS_BURN_DV = 3,           /* km/s; index: the burn */
-    FC_MISS_PROPELLANT = 4,        /* kg */
-    FC_MISS_FLIGHT_TIME = 5,       /* time of entry, s */
-    FC_MISS_LUNAR_FLOOR = 6,       /* altitude, km */
-    FC_MISS_BURN_TIME = 7,         /* ignition, s: too early, too close or off its set time */
-    FC_MISS_NO_BURN_WINDOW = 8,    /* seconds inside one; index: the burn */
-    FC_MISS_THROTTLE = 9,          /* index: the burn */
-    FC_MISS_PATCH_CONSTRAINT = 10, /* distance from it, in its own unit; index: the constraint */
-    FC_MISS_CONTINUITY = 11,       /* the velocity gap that would not close, km/s */
-    FC_MISS_NO_PATH = 12,          /* no path reached entry; there is no value */
-    FC_MISS_MISSED_BURN_FLOOR = 13 /* altitude, km; index: the burn */
+    FC_MISS_ENTRY_TARGET = 1,       /* index: an fc_entry_quantity */
+    FC_MISS_TOTAL_DV = 2,           /* km/s */
+    FC_MISS_BURN_DV = 3,            /* km/s; index: the burn */
+    FC_MISS_PROPELLANT = 4,         /* kg */
+    FC_MISS_FLIGHT_TIME = 5,        /* time of entry, s */
+    FC_MISS_LUNAR_FLOOR = 6,        /* altitude, km */
+    FC_MISS_BURN_TIME = 7,          /* ignition, s: too early, too close or off its set time */
+    FC_MISS_NO_BURN_WINDOW = 8,     /* seconds inside one; index: the burn */
+    FC_MISS_THROTTLE = 9,           /* index: the burn */
+    FC_MISS_PATCH_CONSTRAINT = 10,  /* distance from it, in its own unit; index: the constraint */
+    FC_MISS_CONTINUITY = 11,        /* the velocity gap that would not close, km/s */
+    FC_MISS_NO_PATH = 12,           /* no path reached entry; there is no value */
+    FC_MISS_MISSED_BURN_FLOOR = 13, /* altitude, km; index: the burn */
+    FC_MISS_DOWNRANGE = 14,         /* km; index: the site that is nearest to being within reach */
+    FC_MISS_CROSSRANGE = 15         /* the same */
 } fc_miss_kind;
 
 /* A constraint that does not hold: the path has `value`, and the constraint allows `limit`. */
@@ -72,6 +74,7 @@ typedef struct {
      * the problem limits it. Absent where no such coast comes within the Moon's sphere. Negative
      * where one meets the surface: it is then the perilune that the coast was heading for. */
     fc_optional lowest_missed_burn_altitude_km;
+    fc_landing landing;
 } fc_flight;
 
 /* One pass of Level I over the arcs, and what it left for Level II. */

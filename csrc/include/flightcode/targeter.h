@@ -12,7 +12,7 @@
 extern "C" {
 #endif
 
-#define FC_WORKSPACE_WORDS 27000
+#define FC_WORKSPACE_WORDS 27600
 
 /* Opaque. Static storage suits it: it is too large for a flight stack. */
 typedef struct {
@@ -27,6 +27,9 @@ typedef struct {
     int32_t skip_candidates;    /* pass over this many of the best-ranked guesses */
     uint32_t may_give_up;       /* FC_GIVE_UP_ flags */
     double extra_flight_time_s; /* how much FC_GIVE_UP_FLIGHT_TIME gives */
+    /* Each landing site has a search, in their order, and the cheapest plan is taken; without
+     * `trim`, the first. With this, the other sites are tried only if the first has no plan. */
+    bool keep_first_site;
 } fc_settings;
 
 /* Trims and steers, and gives up nothing. */
@@ -45,6 +48,7 @@ fc_status fc_begin(fc_workspace *workspace, const fc_table *table, const fc_prob
  * Burns are matched by id: those flown are left out of the problem, and new ones start from
  * nothing. Where the earlier plan is stale, fails, or leads to a much dearer one, the solve goes
  * on as fc_begin's does. What an earlier fallback gave up stays given up, if the settings allow.
+ * The landing site that the earlier plan comes nearest to is tried first.
  *
  * Returns as fc_begin does, or FC_BAD_PLAN.
  */

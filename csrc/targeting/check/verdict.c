@@ -1,6 +1,7 @@
 #include "targeting/check/verdict.h"
 
-#include "dynamics/entry_values.h"
+#include "dynamics/sites.h"
+#include "dynamics/target_line.h"
 #include "targeting/correct/patch_constraints.h"
 #include "targeting/validation.h"
 
@@ -33,14 +34,33 @@ static void hold_below(fc_verdict *verdict, fc_miss miss, double tolerance, uint
 static void judge_entry(fc_verdict *verdict, const fc_flight *flight, const fc_entry *entry)
 {
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        if (entry->target[i].set) {
+        const fc_entry_quantity quantity = (fc_entry_quantity)i;
+        const fc_range target = (quantity == FC_ENTRY_FLIGHT_PATH_ANGLE)
+                                    ? fc_corridor_at(entry, flight->entry[FC_ENTRY_SPEED])
+                                    : entry->target[i];
+        if (target.set) {
             const double value = flight->entry[i];
-            const double beyond =
-                fc_beyond(fc_target_near(entry, (fc_entry_quantity)i, value), value);
-            const double edge = (beyond > 0.0) ? entry->target[i].high : entry->target[i].low;
+            const double beyond = fc_beyond(
+                fc_wraps(quantity) ? fc_target_near(entry, quantity, value) : target, value);
+            const double edge = (beyond > 0.0) ? target.high : target.low;
             hold(verdict, (fc_miss){FC_MISS_ENTRY_TARGET, i, value, edge},
                  fc_abs(beyond) / fc_entry_traits[i].tolerance, fc_entry_traits[i].given_up_by);
         }
+    }
+}
+
+static void judge_site(fc_verdict *verdict, const fc_site *site)
+{
+    const fc_landing *landing = &verdict->landing;
+    for (int32_t i = 0; i < FC_SITE_RANGES; i++) {
+        const bool along = i == FC_DOWNRANGE;
+        const double value_km = along ? landing->downrange_km : landing->crossrange_km;
+        const double beyond_km = fc_beyond_window_km(site, i, value_km);
+        const fc_range window = fc_site_window(site, i, site->least_downrange_km);
+        hold(verdict,
+             (fc_miss){along ? FC_MISS_DOWNRANGE : FC_MISS_CROSSRANGE, landing->site, value_km,
+                       (beyond_km > 0.0) ? window.high : window.low},
+             fc_abs(beyond_km) / FC_RANGE_TOLERANCE_KM, FC_GIVE_UP_SITE);
     }
 }
 
@@ -124,7 +144,7 @@ static void judge_missed_burns(fc_verdict *verdict, const fc_closing_check *chec
 fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc_problem *problem)
 {
     const fc_flight *flight = &check->flight;
-    fc_verdict verdict = {check->fault, 0.0, 0u};
+    fc_verdict verdict = {.worst = check->fault};
     if (check->fault.kind != FC_MISS_NOTHING) {
         /* Striking the Moon explains a flight that got no further. */
         if (flight->lowest_lunar_altitude_km.set &&
@@ -136,6 +156,10 @@ fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc
         return verdict;
     }
     judge_entry(&verdict, flight, &problem->entry);
+    if (problem->entry.site_count > 0) {
+        verdict.landing = fc_landing_from(task->table, &problem->entry, &flight->end);
+        judge_site(&verdict, &problem->entry.sites[verdict.landing.site]);
+    }
     judge_limits(&verdict, flight, &problem->limits);
     judge_missed_burns(&verdict, check, &problem->limits);
     for (int32_t i = 0; i < problem->burn_count; i++) {
@@ -171,8 +195,10 @@ fc_status fc_check_burns(const fc_table *table, const fc_problem *problem, const
         while (fc_advance_check(&check, &task) == FC_WORKING) { /* each leg's steps are bounded */
             task.work = 0;
         }
+        const fc_verdict verdict = fc_judge(&check, &task, problem);
         *flight = check.flight;
-        *miss = fc_judge(&check, &task, problem).worst;
+        flight->landing = verdict.landing;
+        *miss = verdict.worst;
     }
     return status;
 }

@@ -8,6 +8,7 @@ typedef struct {
     fc_miss worst; /* FC_MISS_NOTHING where all hold */
     double worst_excess;
     uint32_t broken; /* the FC_GIVE_UP_ flags of what does not hold */
+    fc_landing landing;
 } fc_verdict;
 
 /* The problem need not be the task's own, which may have been relaxed. */

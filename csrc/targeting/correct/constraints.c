@@ -1,6 +1,7 @@
 #include "targeting/correct/constraints.h"
 
-#include "dynamics/entry_values.h"
+#include "dynamics/sites.h"
+#include "dynamics/target_line.h"
 
 /* Margins from limits. Each is empirical: a little more than a polished path is off by. */
 #define TIME_MARGIN_S 0.01
@@ -8,6 +9,7 @@
 #define DV_MARGIN_KM_S 1e-7
 #define FLOOR_MARGIN_KM 0.005
 #define MISSED_FLOOR_MARGIN_KM 0.03
+#define RANGE_MARGIN_KM FC_RANGE_TOLERANCE_KM
 #define MASS_MARGIN 1e-7 /* of the whole mass */
 
 /* A limit on a burn that is this small leaves no room for a margin, and means no burn at all. */
@@ -132,6 +134,35 @@ void fc_constrain_cutoff(fc_model *model, const fc_task *task, const fc_point *p
     }
 }
 
+/* `rates` are those of the last point's geocentric state. */
+static void add_entry_slopes(const fc_model *model, const double *rates, const double *partials,
+                             double unit, double *row)
+{
+    for (int32_t j = 0; j < 6; j++) {
+        fc_add_point_change(model, j, rates[j], partials[j] / unit, row);
+    }
+    row[model->time[model->index]] += partials[6] / unit;
+}
+
+static void constrain_site(fc_model *model, const fc_task *task, const fc_entry_view *view,
+                           const double *rates)
+{
+    const fc_site *site = fc_aimed_site(task);
+    double ranges_km[FC_SITE_RANGES];
+    fc_ranges_to(view, site, ranges_km);
+    for (int32_t i = 0; i < FC_SITE_RANGES; i++) {
+        fc_range window = fc_site_window(site, i, ranges_km[i]);
+        const double margin_km = fc_min(RANGE_MARGIN_KM, 0.5 * (window.high - window.low));
+        window.low += margin_km;
+        window.high = fc_max(window.high - margin_km, window.low);
+        double partials[7];
+        fc_range_partials(task->table, view, site, i, partials);
+        add_entry_slopes(model, rates, partials, FC_EARTH_RADIUS_KM,
+                         fc_add_row(model, fc_tag(FC_ROW_ENTRY, FC_ENTRY_QUANTITIES + i),
+                                    ranges_km[i], window, FC_EARTH_RADIUS_KM));
+    }
+}
+
 static void constrain_entry(fc_model *model, const fc_task *task, const fc_point *point)
 {
     const fc_entry *entry = &task->problem.entry;
@@ -145,15 +176,19 @@ static void constrain_entry(fc_model *model, const fc_task *task, const fc_point
             const fc_entry_quantity quantity = (fc_entry_quantity)i;
             const double unit = fc_entry_traits[i].row_unit;
             const double value = fc_entry_value(&view, quantity);
-            double *row = fc_add_row(model, fc_tag(FC_ROW_ENTRY, i), value,
-                                     fc_target_near(entry, quantity, value), unit);
+            fc_range allowed = fc_target_near(entry, quantity, value);
             double partials[7];
             fc_entry_partials(task->table, &view, quantity, partials);
-            for (int32_t j = 0; j < 6; j++) {
-                fc_add_point_change(model, j, rates[j], partials[j] / unit, row);
+            if ((quantity == FC_ENTRY_FLIGHT_PATH_ANGLE) && fc_has_line(entry)) {
+                allowed = fc_corridor_at(entry, fc_entry_value(&view, FC_ENTRY_SPEED));
+                fc_follow_line(task->table, entry, &view, partials);
             }
-            row[model->time[model->index]] += partials[6] / unit;
+            add_entry_slopes(model, rates, partials, unit,
+                             fc_add_row(model, fc_tag(FC_ROW_ENTRY, i), value, allowed, unit));
         }
+    }
+    if (fc_aimed_site(task) != NULL) {
+        constrain_site(model, task, &view, rates);
     }
 }
 

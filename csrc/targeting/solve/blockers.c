@@ -9,7 +9,7 @@
 /* Omissions come in this order: the first few, the entry targets in their turns, and the last few.
  * The narrowest explanation comes first. */
 #define FIRST_OMISSIONS 3
-#define LAST_OMISSIONS 4
+#define LAST_OMISSIONS 5
 #define OMISSIONS (FIRST_OMISSIONS + FC_ENTRY_QUANTITIES + LAST_OMISSIONS)
 
 bool fc_is_blocked_at_start(fc_solver *solve)
@@ -63,7 +63,7 @@ static uint32_t omitted_by(int32_t omission)
     static const uint32_t first[FIRST_OMISSIONS] = {FC_WITHOUT_MISSED_BURN_FLOOR,
                                                     FC_WITHOUT_BURN_TIMES, FC_WITHOUT_BURN_SIZES};
     static const uint32_t last[LAST_OMISSIONS] = {
-        FC_GIVE_UP_FLIGHT_TIME, FC_WITHOUT_FLOOR | FC_WITHOUT_MISSED_BURN_FLOOR,
+        FC_WITHOUT_SITES, FC_GIVE_UP_FLIGHT_TIME, FC_WITHOUT_FLOOR | FC_WITHOUT_MISSED_BURN_FLOOR,
         FC_GIVE_UP_AZIMUTH | FC_GIVE_UP_SITE, FC_WITHOUT_ALL_BUT_CORRIDOR};
     const int32_t turn = omission - FIRST_OMISSIONS;
     if (turn < 0) {

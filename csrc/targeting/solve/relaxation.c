@@ -12,6 +12,7 @@ bool fc_relax_further(fc_solver *solve)
     const uint32_t left = solve->settings.may_give_up & ~solve->relaxation;
     const uint32_t lowest_flag = left & (0u - left);
     if (lowest_flag != 0u) {
+        solve->task.site = 0;
         fc_relax(solve, solve->relaxation | lowest_flag);
     }
     return lowest_flag != 0u;
@@ -50,6 +51,7 @@ void fc_keep_flight(fc_solver *solve)
         plan->blocker = verdict.worst;
     }
     plan->flight = check->flight;
+    plan->flight.landing = verdict.landing;
     plan->effort.warm = solve->origin == FC_FROM_PLAN;
     fc_record_points(&solve->attempt.level.path, plan);
 }

@@ -1,5 +1,6 @@
 #include "targeting/solve/solve.h"
 
+#include "dynamics/sites.h"
 #include "targeting/guess/warm_start.h"
 #include "targeting/solve/blockers.h"
 #include "targeting/solve/relaxation.h"
@@ -24,6 +25,8 @@ static void cut_short(fc_solver *solve, fc_outcome reason)
 {
     fc_plan *plan = &solve->plan;
     solve->stage = FC_SOLVED;
+    fc_take_better_site(plan, &solve->aside);
+    fc_clear_aside(&solve->aside);
     if (!fc_has_burns(plan)) {
         plan->outcome = reason;
         if (plan->blocker.kind == FC_MISS_NOTHING) {
@@ -40,6 +43,7 @@ static void finish(fc_solver *solve)
 
 static void search_under(fc_solver *solve, uint32_t relaxation)
 {
+    solve->task.site = 0;
     fc_relax(solve, relaxation);
     fc_begin_search(solve);
 }
@@ -52,6 +56,8 @@ static bool resume(fc_solver *solve, const fc_plan *previous)
     const bool usable =
         fc_resume_plan(&solve->task, previous, &solve->attempt.level.path, &solve->expected_km_s);
     if (usable) {
+        const fc_state *entry = &previous->patch_points[previous->patch_point_count - 1].state;
+        solve->task.site = fc_landing_from(solve->task.table, &solve->problem.entry, entry).site;
         fc_attempt_path(solve, &solve->problem.state);
     }
     return usable;
@@ -70,6 +76,7 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
     solve->task.patches = NULL;
     solve->task.steer = settings->steer;
     solve->task.work = 0;
+    fc_clear_aside(&solve->aside);
     solve->omission = FC_NO_OMISSION;
     solve->least_km_s = FC_HUGE;
     solve->origin = FC_FROM_GIVEN_POINTS;
@@ -90,6 +97,11 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
 
 static void after_search(fc_solver *solve)
 {
+    if (!fc_seeks_blocker(solve) &&
+        fc_turn_to_next_site(&solve->task, &solve->settings, &solve->plan, &solve->aside)) {
+        fc_begin_search(solve);
+        return;
+    }
     const bool seeks_plan = !fc_has_burns(&solve->plan) && !fc_seeks_blocker(solve);
     const bool is_explained =
         fc_has_burns(&solve->plan) || (seeks_plan && fc_is_cost_miss(solve->plan.blocker));

@@ -1,9 +1,9 @@
 /* The course of a whole solve. docs/method.md has a diagram of its states.
  *
- * It searches for a plan of the problem as asked (search.c). Failing that, it gives up one thing
- * after another, as far as the settings allow (relaxation.c). If there is still no plan, and no
- * cost limit explains that, it leaves out one constraint at a time to name the blocker
- * (blockers.c).
+ * It searches for a plan of the problem as asked (search.c), for each landing site in turn
+ * (site_choice.c). Failing that, it gives up one thing after another, as far as the settings allow
+ * (relaxation.c). If there is still no plan, and no cost limit explains that, it leaves out one
+ * constraint at a time to name the blocker (blockers.c).
  */
 #ifndef FC_TARGETING_SOLVE_SOLVE_H
 #define FC_TARGETING_SOLVE_SOLVE_H

@@ -4,6 +4,7 @@
 
 #include "targeting/guess/guesses.h"
 #include "targeting/solve/attempt.h"
+#include "targeting/solve/site_choice.h"
 
 typedef enum { FC_FROM_GUESS, FC_FROM_PLAN, FC_FROM_GIVEN_POINTS } fc_origin;
 
@@ -27,6 +28,7 @@ typedef struct {
     fc_task task;
     fc_problem problem;
     fc_plan plan;
+    fc_plan_aside aside; /* the best of the landing sites that have had their search */
     fc_attempt attempt;
     /* A solve from the caller's points needs no guesses. */
     union {

@@ -11,6 +11,7 @@ from flightcode import Entry, EntryValues, InputError
 from flightcode._core import EntryQuantity
 from flightcode.scenario.concessions import CONCESSIONS
 from flightcode.scenario.entry_quantities import BY_KEY, QUANTITIES, Role
+from flightcode.scenario.sites import RANGE_KEYS
 
 HEADER = Path(__file__).parents[3] / "csrc/include/flightcode/entry.h"
 CORRIDOR = {"geodetic_altitude_km": 120.0, "flight_path_angle_deg": -6.0}
@@ -24,8 +25,9 @@ def test_the_description_follows_the_c_enumeration():
 
 
 def test_the_public_records_have_a_field_for_each_quantity():
-    assert [member.name for member in fields(EntryValues)] == list(BY_KEY)
-    assert {member.name for member in fields(Entry)} == {*BY_KEY, "velocity", "frame"}
+    assert [member.name for member in fields(EntryValues)] == [*BY_KEY, "site", *RANGE_KEYS]
+    others = {"velocity", "frame", "target_line", "sites"}
+    assert {member.name for member in fields(Entry)} == {*BY_KEY, *others}
 
 
 @pytest.mark.parametrize("quantity", QUANTITIES, ids=list(BY_KEY))

@@ -1,6 +1,6 @@
 #include "targeting/guess/conic/homeward.h"
 
-#include "dynamics/entry_values.h"
+#include "dynamics/sites.h"
 
 /* Turns an altitude into a radius, within 20 km at any latitude. */
 #define MEAN_EARTH_RADIUS_KM 6374.0
@@ -84,18 +84,37 @@ static bool is_aimed_at(const fc_entry *entry, int32_t quantity)
     return entry->target[quantity].set && (fc_entry_traits[quantity].guess_weight > 0.0);
 }
 
+/* The entry quantities, then the site's ranges in radians. */
+#define MEASURES (FC_ENTRY_QUANTITIES + FC_SITE_RANGES)
+
 typedef struct {
-    double value[FC_ENTRY_QUANTITIES];
-    double residual[FC_ENTRY_QUANTITIES]; /* weighted */
+    double value[MEASURES];
+    double residual[MEASURES]; /* weighted */
     double miss;
 } measure;
+
+static void measure_site(const fc_entry_view *view, const fc_site *site, measure *m)
+{
+    double ranges_km[FC_SITE_RANGES];
+    fc_ranges_to(view, site, ranges_km);
+    for (int32_t i = 0; i < FC_SITE_RANGES; i++) {
+        const double residual = fc_beyond_window_km(site, i, ranges_km[i]) / FC_EARTH_RADIUS_KM;
+        m->value[FC_ENTRY_QUANTITIES + i] = ranges_km[i] / FC_EARTH_RADIUS_KM;
+        m->residual[FC_ENTRY_QUANTITIES + i] = residual;
+        m->miss += fc_abs(residual);
+    }
+}
 
 static measure measure_of(const fc_task *task, const fc_state *state)
 {
     const fc_entry *entry = &task->problem.entry;
     measure m = {{0.0}, {0.0}, 0.0};
-    bool viewed = false;
+    bool viewed = fc_aimed_site(task) != NULL;
     fc_entry_view view;
+    if (viewed) {
+        view = fc_view_entry(task->table, state, entry->earth_relative);
+        measure_site(&view, fc_aimed_site(task), &m);
+    }
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         if (is_aimed_at(entry, i)) {
             if (!viewed) {
@@ -137,8 +156,23 @@ fc_homeward fc_follow_route(fc_task *task, const fc_state *origin, fc_route *rou
 static double slope_of(const measure *from, const measure *to, int32_t quantity)
 {
     const double change = to->value[quantity] - from->value[quantity];
+    if (quantity >= FC_ENTRY_QUANTITIES) {
+        return fc_wrap_angle(change) / NUDGE;
+    }
     return fc_entry_traits[quantity].guess_weight *
            (fc_wraps((fc_entry_quantity)quantity) ? fc_wrap_angle(change) : change) / NUDGE;
+}
+
+/* A target binds a step where it is missed, or too narrow to stay within by chance. */
+static bool binds(const fc_task *task, const measure *here, int32_t i)
+{
+    const fc_entry *entry = &task->problem.entry;
+    if (i >= FC_ENTRY_QUANTITIES) {
+        return (fc_aimed_site(task) != NULL) &&
+               ((i == (FC_ENTRY_QUANTITIES + FC_CROSSRANGE)) || (here->residual[i] != 0.0));
+    }
+    return is_aimed_at(entry, i) &&
+           ((entry->target[i].low == entry->target[i].high) || (here->residual[i] != 0.0));
 }
 
 static void take_step(const fc_task *task, const measure *here, const measure *later,
@@ -152,10 +186,8 @@ static void take_step(const fc_task *task, const measure *here, const measure *l
     double tr = 0.0;
     double pull_t = 0.0;
     double pull_r = 0.0;
-    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
-        const fc_range target = task->problem.entry.target[i];
-        if (is_aimed_at(&task->problem.entry, i) &&
-            ((target.low == target.high) || (here->residual[i] != 0.0))) {
+    for (int32_t i = 0; i < MEASURES; i++) {
+        if (binds(task, here, i)) {
             const double by_time = slope_of(here, later, i);
             const double by_roll = slope_of(here, rolled, i);
             tt += by_time * by_time;

@@ -105,7 +105,8 @@ static bool seed_route(const fc_scan *scan, const fc_task *task, const fc_survey
     candidate->choice[FC_DEPARTURE] = time_s;
     candidate->choice[FC_PERILUNE] = fc_lowest_perilune(task) + PERILUNE_MARGIN_KM;
     if (scan->seed < FC_ROUTE_SEEDS) {
-        const bool sited = task->problem.entry.target[FC_ENTRY_LONGITUDE].set;
+        const bool sited =
+            task->problem.entry.target[FC_ENTRY_LONGITUDE].set || (fc_aimed_site(task) != NULL);
         candidate->route.entry_s =
             fc_min(task->latest_entry_s, time_s + LONGEST_USUAL_RETURN_S) - ((double)day * FC_DAY);
         return can_depart(scan, task, survey) &&

@@ -1,0 +1,31 @@
+"""What each of a scenario's landing sites would cost."""
+
+from dataclasses import replace
+
+from flightcode._support.errors import InputError, blaming
+from flightcode.plan.parts import Blocker
+from flightcode.plan.records import Plan
+from flightcode.scenario.records import Scenario, contradiction_of
+
+from .targeting import target
+
+
+def target_each_site(scenario: Scenario) -> dict[str, Plan]:
+    """A plan to each site alone, by its name. One that is out of reach has a `blocker`.
+
+    The site itself is never given up, whatever the scenario's fallback allows.
+    """
+    entry = scenario.entry
+    if entry is None or not entry.sites:
+        with blaming(scenario.source):
+            raise InputError("entry.sites is missing; give each site under [[entry.sites]]")
+    kept = [name for name in scenario.solver.concessions if name != "site"]
+    plans = {}
+    for site in entry.sites:
+        if reason := contradiction_of(entry, site):
+            blocker = Blocker("entry.sites", f"from where entry must be, {reason}")
+            plans[site.name] = Plan(status="infeasible", name=scenario.name, blocker=blocker)
+        else:
+            alone = replace(scenario, entry=replace(entry, sites=(site,)))
+            plans[site.name] = target(alone, fallback=kept)
+    return plans
