@@ -60,8 +60,7 @@ def with_flight(scenario: Scenario, plan: Plan, flight: _core.Flight) -> Plan:
         propellant_kg=flight.propellant_kg,
         lowest_lunar_altitude_km=flight.lowest_lunar_altitude_km,
         lowest_missed_burn_altitude_km=flight.lowest_missed_burn_altitude_km,
-        entry=scenario.entry
-        and with_landing(entry_from_core(flight.entry), scenario.entry, flight.landing),
+        entry=entry,
         end_time_s=flight.end.time_s,
         end=flight.end,
     )
