@@ -74,7 +74,12 @@ class Trial:
     replay: str
 
     def __str__(self) -> str:
-        lines = self.run.faults or "no fault", self.run.reason, self.run.judgement, self.replay
+        lines = (
+            self.run.faults or ", ".join(self.kinds) or "no fault",
+            self.run.reason,
+            self.run.judgement,
+            self.replay,
+        )
         return "\n  ".join([f"{self.run.outcome}, {self.vehicle} vehicle", *filter(None, lines)])
 
 

@@ -16,7 +16,8 @@ add_custom_command(
     COMMENT "Reading the flight core's headers with cffi"
     VERBATIM)
 
-set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON)
+# Hidden, so that calls within the core are not left open to interposition, and may be inlined.
+set_target_properties(flightcode PROPERTIES POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
 python_add_library(_native MODULE WITH_SOABI ${CMAKE_CURRENT_BINARY_DIR}/_native.c)
 target_link_libraries(_native PRIVATE flightcode::flightcode flightcode_ground)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/csrc)

@@ -18,6 +18,7 @@
 #define MOST_RESTARTS 3
 
 _Static_assert(sizeof(fc_pilot) <= sizeof(fc_guidance), "FC_GUIDANCE_WORDS is too small");
+_Static_assert((sizeof(fc_pilot) % 8u) == 0u, "the checksum takes eight bytes at a time");
 _Static_assert((FC_MAX_TCMS < 32) && (FC_MAX_ENGINES < 32), "each has a bit of a 32-bit word");
 
 fc_guidance_rules fc_default_guidance_rules(void)
@@ -49,7 +50,7 @@ static const fc_pilot *pilot_of(const fc_guidance *guidance)
     return (const fc_pilot *)(const void *)guidance;
 }
 
-static uint32_t checksum_of(const fc_pilot *pilot)
+static uint64_t checksum_of(const fc_pilot *pilot)
 {
     const size_t first = offsetof(fc_pilot, table);
     return fc_memory_sum(&((const uint8_t *)pilot)[first], sizeof *pilot - first);

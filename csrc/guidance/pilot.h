@@ -208,8 +208,8 @@ typedef enum {
 } fc_pilot_phase;
 
 typedef struct {
-    uint32_t seal;
-    uint32_t checksum; /* of all that follows, between calls */
+    uint64_t seal;
+    uint64_t checksum; /* of all that follows, between calls */
     const fc_table *table;
     fc_workspace *workspace;
 

@@ -3,8 +3,11 @@
 #include "guidance/correction.h"
 #include "guidance/watch.h"
 
-/* While navigation is refused, or something pushes or leaks. */
-#define ALERT_SHARE 0.25
+/* Shares of the longest silence. Main burns leave little propellant to spare, so a leak must be
+ * seen sooner while they remain, and sooner still while navigation is refused or something pushes
+ * or leaks. */
+#define DEPARTURE_SHARE 0.5
+#define ALERT_SHARE 0.0625
 
 /* Near the Moon, a report comes before a vent this strong could take a quarter of the clearance,
  * or else at this share of a time scale. */
@@ -26,7 +29,11 @@ static double longest_wait_s(const fc_pilot *pilot)
     const fc_state *state = fc_best_state(pilot);
     double wait_s = (rules->silence_s > 0.0) ? rules->silence_s : FC_USUAL_SILENCE_S;
     if (fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking) {
-        wait_s *= ALERT_SHARE;
+        wait_s = fc_min(wait_s, fc_max(ALERT_SHARE * wait_s, fc_second_look_s(pilot)));
+    } else if (!fc_plan_stands(pilot) || (pilot->course.pending.count > 0)) {
+        wait_s *= DEPARTURE_SHARE;
+    } else {
+        /* a quiet coast home */
     }
     if (pilot->navigation.refusals == 1) {
         wait_s = fc_min(wait_s, fc_second_look_s(pilot));

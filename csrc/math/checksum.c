@@ -24,17 +24,18 @@ uint32_t fc_decode_u32(const uint8_t *bytes)
            ((uint32_t)bytes[3] << 24u);
 }
 
-/* Each word counts times an odd number of its own, which loses no bit of it. */
-uint32_t fc_memory_sum(const uint8_t *bytes, size_t size)
+/* Fletcher's two sums, too wide to overflow. The second tells the words' places apart. */
+uint64_t fc_memory_sum(const uint8_t *bytes, size_t size)
 {
-    uint32_t sum = 0x9e3779b9u;
-    uint32_t weight = 1u;
-    for (size_t i = 0u; i < size; i += 4u) {
-        const uint32_t word = fc_decode_u32(&bytes[i]);
-        sum += weight * (word ^ (word >> 16u));
-        weight += 2u;
+    uint64_t sum = 1u;
+    uint64_t sum_of_sums = 0u;
+    for (size_t i = 0u; i < size; i += 8u) {
+        sum += fc_decode_u32(&bytes[i]);
+        sum_of_sums += sum;
+        sum += fc_decode_u32(&bytes[i + 4u]);
+        sum_of_sums += sum;
     }
-    return sum;
+    return sum_of_sums + (sum * 0x9e3779b97f4a7c15u);
 }
 
 double fc_decode_f64(const uint8_t *bytes)

@@ -24,7 +24,7 @@ from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
 from .world import INTERRUPTS_A_COAST, INTERRUPTS_AN_ORDER, World
 
-_MOST_DECISIONS = 200_000  # three weeks without navigation, at the least silence_s, take 120,000
+_MOST_DECISIONS = 200_000  # three weeks at the least silence_s take 60,000
 
 
 def fly(
