@@ -63,6 +63,7 @@ add_library(flightcode STATIC
   guidance/floors.c
   guidance/guidance.c
   guidance/ladder.c
+  guidance/landing.c
   guidance/navigation.c
   guidance/orders.c
   guidance/prediction.c

@@ -1,11 +1,8 @@
 #include "guidance/concessions.h"
 
-#include "dynamics/entry_values.h"
+#include "guidance/landing.h"
+#include "guidance/tcm_rules.h"
 #include "targeting/task.h"
-
-/* A plan that misses a target by more of its tolerance leaves too little for the flight's errors.
- */
-#define LARGEST_SHARE_OF_TOLERANCE 0.8
 
 #define ROUNDING_KM 1e-3
 #define ROUNDING_KM_S 1e-9
@@ -18,6 +15,9 @@ double fc_concession_size(const fc_pilot *pilot, const fc_flight *flight, uint32
     double size = 0.0;
     if ((flag == FC_GIVE_UP_FLIGHT_TIME) && latest_s.set) {
         size = fc_max(flight->end.time_s - latest_s.value, 0.0);
+    }
+    if ((flag == FC_GIVE_UP_SITE) && (problem->entry.site_count > 0)) {
+        size = fc_landing_miss(pilot, &flight->landing);
     }
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         const fc_entry_quantity quantity = (fc_entry_quantity)i;
@@ -82,7 +82,7 @@ uint32_t fc_given_up_by(const fc_pilot *pilot, const fc_flight *flight, const fc
     for (int32_t i = 0; i < FC_SIZED_CONCESSIONS; i++) {
         const uint32_t flag = fc_concession_flag(i);
         const double allowed =
-            (flag == FC_GIVE_UP_FLIGHT_TIME) ? ROUNDING_S : LARGEST_SHARE_OF_TOLERANCE;
+            (flag == FC_GIVE_UP_FLIGHT_TIME) ? ROUNDING_S : FC_LARGEST_SHARE_OF_TOLERANCE;
         flags |= (fc_concession_size(pilot, flight, flag) > allowed) ? flag : 0u;
     }
     if (is_under(flight->lowest_lunar_altitude_km,
@@ -93,8 +93,12 @@ uint32_t fc_given_up_by(const fc_pilot *pilot, const fc_flight *flight, const fc
     return flags | (breaks_burn_limits(pilot, flight, burns) ? FC_GAVE_UP_BURN_LIMITS : 0u);
 }
 
-void fc_widen_targets(fc_entry *entry, uint32_t flags, double tolerances, double site_rad)
+void fc_widen_targets(const fc_pilot *pilot, uint32_t flags, double tolerances, fc_entry *entry)
 {
+    const double site_rad = pilot->mission.rules.site_rad;
+    if ((flags & FC_GIVE_UP_SITE) != 0u) {
+        fc_widen_sites(pilot, tolerances, entry);
+    }
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         const fc_entry_quantity quantity = (fc_entry_quantity)i;
         const fc_quantity_traits *traits = &fc_entry_traits[i];

@@ -26,7 +26,8 @@ bool fc_keeps_burn_limits(const fc_pilot *pilot, double ready_s, fc_window burn,
 uint32_t fc_given_up_by(const fc_pilot *pilot, const fc_flight *flight, const fc_burn_list *burns);
 
 /* Moves both ends of each target that has one of these flags outward, by so many tolerances. One
- * that then allows anything is dropped. */
-void fc_widen_targets(fc_entry *entry, uint32_t flags, double tolerances, double site_rad);
+ * that then allows anything is dropped. Landing sites are widened afresh, from the windows that are
+ * aimed at. */
+void fc_widen_targets(const fc_pilot *pilot, uint32_t flags, double tolerances, fc_entry *entry);
 
 #endif

@@ -1,7 +1,8 @@
 #include "guidance/correction.h"
 
 #include "dynamics/conic.h"
-#include "dynamics/entry_values.h"
+#include "dynamics/target_line.h"
+#include "guidance/landing.h"
 #include "guidance/schedule.h"
 #include "guidance/vehicle.h"
 #include "guidance/watch.h"
@@ -11,6 +12,7 @@
  * correction. The rest is left for the errors of navigation. */
 #define CORRIDOR_SHARE 0.5
 #define SITE_SHARE 0.6
+#define LANDING_SHARE 0.75 /* more than a correction aims at */
 
 /* Where no TCM is left on the schedule, errors are left until this long before entry: late enough
  * that navigation sees them well. Without navigation, it is waited for a little longer. */
@@ -38,6 +40,7 @@ typedef struct {
     double momentum_km2_s; /* what the angular momentum lacks, to enter at that target */
     double plane;          /* the angle from the plan's plane, where a target depends on it */
     double late_s;         /* on the plan, where a target depends on that */
+    bool off_site;         /* the landing site is out of reach, or nearly */
 } arrival_error;
 
 static bool still_aims_at(const fc_pilot *pilot, uint32_t flag)
@@ -55,20 +58,42 @@ static fc_vec3 momentum_of(const fc_state *state)
     return fc_cross(state->position_km, state->velocity_km_s);
 }
 
+/* Within its windows a site asks for nothing. Beyond them, crossrange is mended by a turn of the
+ * plane, and downrange by about as much as the Earth turns. Near a parabola the true anomaly is
+ * twice the flight path angle, so the corridor's own correction moves entry along the track. */
+static void add_site_error(const fc_pilot *pilot, const fc_entry_view *view, arrival_error *error)
+{
+    const int32_t site = pilot->plan.flight.landing.site;
+    double ranges_km[FC_SITE_RANGES];
+    fc_ranges_to(view, &pilot->mission.problem.entry.sites[site], ranges_km);
+    fc_landing landing = {true, site, ranges_km[FC_DOWNRANGE], ranges_km[FC_CROSSRANGE]};
+    error->off_site = fc_landing_miss(pilot, &landing) > LANDING_SHARE;
+    landing.downrange_km += 2.0 * FC_EARTH_RADIUS_KM * error->angle;
+    if (fc_landing_miss(pilot, &landing) > LANDING_SHARE) {
+        error->plane =
+            fc_abs(fc_beyond_aim_km(pilot, &landing, FC_CROSSRANGE)) / FC_EARTH_RADIUS_KM;
+        error->late_s = FC_EARTH_RADIAN_S * fc_beyond_aim_km(pilot, &landing, FC_DOWNRANGE) /
+                        FC_EARTH_RADIUS_KM;
+    }
+}
+
 /* At entry h = r v cos(angle), and a small burn far out hardly changes r or v there. */
 static arrival_error error_of(const fc_pilot *pilot)
 {
     const fc_entry *entry = &pilot->mission.problem.entry;
-    const fc_range target = entry->target[FC_ENTRY_FLIGHT_PATH_ANGLE];
     const fc_state arrival = fc_state_about(pilot->table, &pilot->watch.state, FC_EARTH);
     const fc_vec3 momentum = momentum_of(&arrival);
-    arrival_error error = {FC_HUGE, 0.0, 0.0, 0.0};
+    arrival_error error = {.angle = FC_HUGE};
     if (pilot->watch.fate == FC_ENTERS) {
         const fc_entry_view view = fc_view_entry(pilot->table, &arrival, entry->earth_relative);
         const double angle = fc_entry_value(&view, FC_ENTRY_FLIGHT_PATH_ANGLE);
-        error.angle = fc_beyond(target, angle);
+        error.angle =
+            fc_beyond(fc_corridor_at(entry, fc_entry_value(&view, FC_ENTRY_SPEED)), angle);
         error.momentum_km2_s = fc_norm(arrival.position_km) * fc_norm(arrival.velocity_km_s) *
                                (fc_sin_cos(angle - error.angle).cos - fc_sin_cos(angle).cos);
+        if (fc_holds_site(pilot) && fc_plan_stands(pilot)) {
+            add_site_error(pilot, &view, &error);
+        }
     } else {
         const double radius_km = entry->target[FC_ENTRY_RADIUS].set
                                      ? entry->target[FC_ENTRY_RADIUS].low
@@ -76,16 +101,19 @@ static arrival_error error_of(const fc_pilot *pilot)
         const double speed2 = fc_dot(arrival.velocity_km_s, arrival.velocity_km_s) +
                               (2.0 * pilot->table->mu_km3_s2[FC_EARTH] *
                                ((1.0 / radius_km) - (1.0 / fc_norm(arrival.position_km))));
-        error.momentum_km2_s = (radius_km * fc_sqrt(fc_max(speed2, 0.0)) *
-                                fc_sin_cos(0.5 * (target.low + target.high)).cos) -
-                               fc_norm(momentum);
+        const double speed_km_s = fc_sqrt(fc_max(speed2, 0.0));
+        const fc_range target = fc_corridor_at(entry, speed_km_s);
+        error.momentum_km2_s =
+            (radius_km * speed_km_s * fc_sin_cos(0.5 * (target.low + target.high)).cos) -
+            fc_norm(momentum);
     }
     const fc_state *planned = &pilot->plan.flight.end;
     const bool sited = still_aims_at(pilot, FC_GIVE_UP_SITE);
     if (sited || still_aims_at(pilot, FC_GIVE_UP_AZIMUTH)) {
-        error.plane = fc_norm(fc_sub(fc_unit(momentum), fc_unit(momentum_of(planned))));
+        error.plane =
+            fc_max(error.plane, fc_norm(fc_sub(fc_unit(momentum), fc_unit(momentum_of(planned)))));
     }
-    error.late_s = sited ? (arrival.time_s - planned->time_s) : 0.0;
+    error.late_s = sited ? (arrival.time_s - planned->time_s) : error.late_s;
     return error;
 }
 
@@ -144,8 +172,9 @@ bool fc_needs_correction(const fc_pilot *pilot)
     const double to_go_s = pilot->watch.state.time_s - fc_now(pilot);
     const bool off_corridor = fc_abs(error.angle) > (CORRIDOR_SHARE * rules->corridor_rad);
     const bool off_site = (to_go_s > FC_FINAL_APPROACH_S) &&
-                          (fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
-                           (SITE_SHARE * rules->site_rad));
+                          ((fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
+                            (SITE_SHARE * rules->site_rad)) ||
+                           error.off_site);
     if (!(off_corridor || off_site) || (to_go_s < (rules->notice_s + (0.5 * SHORTEST_LEVER_S)))) {
         return false;
     }
@@ -168,7 +197,7 @@ fc_pending_burn fc_prompt_correction(const fc_pilot *pilot)
     const int32_t engine = fc_engine_for(pilot, cost_km_s, within_s);
     /* A window or the spacing is kept only if the tanks can pay for the wait. */
     double ignition_s = fc_prompt_ignition_s(pilot, arrival_s - FC_FINAL_APPROACH_S);
-    const arrival_error corridor = {error.angle, error.momentum_km2_s, 0.0, 0.0};
+    const arrival_error corridor = {.angle = error.angle, .momentum_km2_s = error.momentum_km2_s};
     if (arrives &&
         (cost_at(pilot, &corridor, ignition_s) > (0.5 * fc_dv_left_km_s(pilot, engine)))) {
         ignition_s = fc_prompt_ignition_s(pilot, -FC_HUGE);

@@ -4,6 +4,7 @@
 #include "guidance/correction.h"
 #include "guidance/course.h"
 #include "guidance/ladder.h"
+#include "guidance/landing.h"
 #include "guidance/navigation.h"
 #include "guidance/orders.h"
 #include "guidance/review.h"
@@ -29,6 +30,7 @@ static void decide(fc_pilot *pilot, fc_action action, double wake_s)
     decision->wake_s = wake_s;
     decision->given_up = pilot->course.given_up;
     decision->entry_s = (fc_optional){stands, stands ? pilot->plan.flight.end.time_s : 0.0};
+    decision->landing = stands ? pilot->plan.flight.landing : (fc_landing){false, 0, 0.0, 0.0};
     decision->lowest_altitude_km =
         (fc_optional){near_moon, near_moon ? pilot->watch.lowest_km : 0.0};
     if ((action != FC_FIRE) && (pilot->order.stage == FC_ORDERED)) {
@@ -194,6 +196,7 @@ static void note_new_plan(fc_pilot *pilot)
     fc_course *course = &pilot->course;
     uint32_t *notes = &pilot->decision.notes;
     *notes |= (course->added_burns > ladder->added_before) ? FC_ADDED_BURN : 0u;
+    *notes |= fc_diverts(pilot, flight) ? FC_DIVERTED : 0u;
     *notes |= (ladder->adopted_rung == FC_POSTPONED) ? FC_HELD_BURN : 0u;
     if (lowest_km.set && (lowest_km.value < pilot->mission.problem.limits.lunar_altitude_km)) {
         *notes |= FC_LOWERED_FLOOR;

@@ -3,6 +3,7 @@
 #include "guidance/course.h"
 #include "guidance/decision.h"
 #include "guidance/ladder.h"
+#include "guidance/landing.h"
 #include "guidance/navigation.h"
 #include "guidance/orders.h"
 #include "guidance/safety.h"
@@ -122,6 +123,7 @@ static void take_stored_plan(fc_pilot *pilot, const fc_plan *stored)
         course->pending.count++;
     }
     pilot->plan = *stored;
+    fc_find_landing(pilot, stored->flight.landing.site, &pilot->plan.flight);
     pilot->plan.given_up = 0u;
     course->standing = FC_STANDING;
     course->replan_due = true;

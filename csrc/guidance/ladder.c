@@ -3,6 +3,7 @@
 #include "guidance/concessions.h"
 #include "guidance/correction.h"
 #include "guidance/course.h"
+#include "guidance/landing.h"
 #include "guidance/reclaim.h"
 #include "guidance/request.h"
 #include "guidance/schedule.h"
@@ -34,6 +35,8 @@ void fc_begin_ladder(fc_pilot *pilot)
     pilot->ladder = (fc_ladder){.basis = pilot->course.pending,
                                 .added_before = pilot->course.added_burns,
                                 .given_up_before = pilot->course.given_up,
+                                .held_site = fc_holds_site(pilot),
+                                .site_before = pilot->plan.flight.landing.site,
                                 .expected_dv_km_s = fc_planned_dv_km_s(pilot)};
     pilot->has_solved = true;
     pilot->phase = FC_STARTING_SOLVE;
@@ -122,13 +125,14 @@ static bool is_needed(const fc_pilot *pilot)
     }
     const double excess_km_s = pilot->plan.flight.total_dv_km_s - ladder->expected_dv_km_s;
     const uint32_t lost = newly_given_up(ladder, pilot->course.given_up);
+    const bool diverted = fc_diverts(pilot, &pilot->plan.flight);
     if (fc_leads_with_correction(&ladder->basis)) {
-        return (ladder->rung == FC_WIDENED)
-                   ? (excess_km_s > DEAR_TCM_KM_S)
-                   : ((ladder->rung == FC_ONE_MORE_BURN) &&
-                      ((excess_km_s > VERY_DEAR_TCM_KM_S) || (lost > FC_GIVE_UP_TOTAL_DV)));
+        return (ladder->rung == FC_WIDENED) ? (excess_km_s > DEAR_TCM_KM_S)
+                                            : ((ladder->rung == FC_ONE_MORE_BURN) &&
+                                               ((excess_km_s > VERY_DEAR_TCM_KM_S) ||
+                                                (lost > FC_GIVE_UP_TOTAL_DV) || diverted));
     }
-    if (lost != 0u) {
+    if ((lost != 0u) || diverted) {
         return true;
     }
     if (ladder->rung == FC_SAME_BURNS) {
@@ -225,6 +229,10 @@ static bool is_better(const fc_pilot *pilot, const fc_flight *flight, uint32_t g
     if (!ladder->has_new_plan || (ladder->rung == FC_RECLAIMING)) {
         return true;
     }
+    const bool diverts = fc_diverts(pilot, flight);
+    if ((lost == lost_so_far) && (diverts != fc_diverts(pilot, &pilot->plan.flight))) {
+        return !diverts;
+    }
     const double share = (ladder->rung == FC_SAME_BURNS) ? 1.0 : (1.0 - WORTHWHILE_SHARE);
     return (lost != lost_so_far)
                ? (lost < lost_so_far)
@@ -256,6 +264,12 @@ void fc_finish_rung(fc_pilot *pilot)
     fc_plan plan;
     (void)fc_get_plan(pilot->workspace, &plan);
     const bool found = fc_has_plan(&plan);
+    if (found) {
+        fc_find_landing(pilot, fc_first_site(pilot), &plan.flight);
+    }
+    if ((plan.blocker.kind == FC_MISS_DOWNRANGE) || (plan.blocker.kind == FC_MISS_CROSSRANGE)) {
+        plan.blocker.index = fc_unswapped_site(fc_first_site(pilot), plan.blocker.index);
+    }
     const uint32_t given_up = found ? fc_given_up_by(pilot, &plan.flight, &ladder->tried) : 0u;
     const fc_solve_summary solve = {
         .outcome = !found ? plan.outcome : ((given_up != 0u) ? FC_FALLBACK : FC_CONVERGED),

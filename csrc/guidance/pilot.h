@@ -178,6 +178,8 @@ typedef struct {
     fc_burn_list basis, tried; /* the pending burns before any was added, and on this rung */
     int32_t added_before;
     uint32_t given_up_before;
+    bool held_site;
+    int32_t site_before; /* the landing site that was held, if one was */
     double expected_dv_km_s;
     fc_miss_kind last_blocker;
     /* The concession being won back, and the sizes of it that are known to fail and to fly. */

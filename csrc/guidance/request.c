@@ -1,8 +1,10 @@
 #include "guidance/request.h"
 
+#include "dynamics/target_line.h"
 #include "guidance/concessions.h"
 #include "guidance/course.h"
 #include "guidance/floors.h"
+#include "guidance/landing.h"
 #include "guidance/schedule.h"
 #include "guidance/tcm_rules.h"
 #include "guidance/vehicle.h"
@@ -54,37 +56,55 @@ static double steps_allowed_for(const fc_pilot *pilot)
     return plans_anew(kind_of(pilot)) ? STEPS_TO_PLAN : STEPS_TO_CORRECT;
 }
 
-static fc_entry standing_targets(const fc_pilot *pilot)
+static void set_standing_targets(const fc_pilot *pilot, fc_entry *entry)
 {
-    fc_entry entry = pilot->mission.problem.entry;
-    fc_widen_targets(&entry, pilot->ladder.given_up_before, FC_HUGE, pilot->mission.rules.site_rad);
-    return entry;
+    *entry = pilot->mission.problem.entry;
+    fc_widen_sites(pilot, 0.0, entry);
+    fc_widen_targets(pilot, pilot->ladder.given_up_before, FC_HUGE, entry);
 }
 
 int32_t fc_exact_targets(const fc_pilot *pilot)
 {
-    const fc_entry entry = standing_targets(pilot);
-    int32_t count = 0;
+    fc_entry entry;
+    set_standing_targets(pilot, &entry);
+    int32_t count = fc_has_line(&entry) ? 1 : 0;
     for (int32_t i = FC_ENTRY_FLIGHT_PATH_ANGLE; i < FC_ENTRY_QUANTITIES; i++) {
         count += (entry.target[i].set && (entry.target[i].low == entry.target[i].high)) ? 1 : 0;
     }
     return count;
 }
 
-static fc_entry targets_for(const fc_pilot *pilot, fc_rung rung)
+static void set_targets(const fc_pilot *pilot, fc_rung rung, fc_entry *entry)
 {
     const fc_burn_list *tried = &pilot->ladder.tried;
-    const double site_rad = pilot->mission.rules.site_rad;
-    fc_entry entry = standing_targets(pilot);
+    set_standing_targets(pilot, entry);
     if (is_last_resort(rung)) {
-        fc_widen_targets(&entry, AIMED_TARGETS, FC_HUGE, site_rad);
+        fc_widen_targets(pilot, AIMED_TARGETS, FC_HUGE, entry);
     } else if ((rung == FC_WIDENED) || (rung >= FC_BARE_SAME_BURNS) ||
                (plans_anew(rung) && (tried->count == 1) && fc_leads_with_correction(tried))) {
-        fc_widen_targets(&entry, AIMED_TARGETS, FC_WIDENED_SHARE, site_rad);
+        fc_widen_targets(pilot, AIMED_TARGETS, FC_WIDENED_SHARE, entry);
     } else {
         /* as they stand */
     }
-    return entry;
+    if ((tried->count == 1) && fc_leads_with_correction(tried)) {
+        fc_widen_sites(pilot, fc_correction_slack(pilot), entry);
+    }
+}
+
+int32_t fc_first_site(const fc_pilot *pilot)
+{
+    return (pilot->ladder.rung == FC_RECLAIMING) ? pilot->plan.flight.landing.site
+                                                 : pilot->ladder.site_before;
+}
+
+/* Only a rung that plans anew, and for want of a plan, may divert. */
+static void offer_sites(const fc_pilot *pilot, fc_entry *entry)
+{
+    const fc_rung rung = pilot->ladder.rung;
+    fc_put_site_first(fc_first_site(pilot), entry);
+    if ((entry->site_count > 0) && ((rung < FC_SAME_BURNS) || (rung == FC_RECLAIMING))) {
+        entry->site_count = 1;
+    }
 }
 
 static fc_optional propellant_for(const fc_pilot *pilot, fc_rung rung)
@@ -204,7 +224,7 @@ static void hold_concessions(const fc_pilot *pilot, fc_problem *problem)
                 mission->problem.limits.latest_entry_s.value +
                 ((size > 0.0) ? size : -mission->rules.flight_time_margin_s);
         } else {
-            fc_widen_targets(&problem->entry, flag, size, mission->rules.site_rad);
+            fc_widen_targets(pilot, flag, size, &problem->entry);
         }
     }
     problem->limits.total_dv_km_s = (fc_optional){ladder->asked > 0.0, ladder->dearest_km_s};
@@ -225,13 +245,14 @@ fc_problem fc_rung_problem(const fc_pilot *pilot)
     const fc_rung rung = kind_of(pilot);
     fc_problem problem = {.state = start_of(pilot),
                           .mass_kg = pilot->vehicle.mass_kg,
-                          .entry = targets_for(pilot, rung),
                           .limits = limits_for(pilot, rung)};
+    set_targets(pilot, rung, &problem.entry);
     add_burns(pilot, rung, &problem);
     limit_burn_times(pilot, rung, &problem);
     if (pilot->ladder.rung == FC_RECLAIMING) {
         hold_concessions(pilot, &problem);
     }
+    offer_sites(pilot, &problem.entry);
     return problem;
 }
 
@@ -267,6 +288,7 @@ fc_settings fc_rung_settings(const fc_pilot *pilot)
     fc_settings settings = fc_default_settings();
     settings.trim = plans_anew(rung);
     settings.steer = rules->steer;
+    settings.keep_first_site = pilot->ladder.held_site;
     settings.step_limit = steps_in_time(pilot);
     settings.extra_flight_time_s =
         fc_max(rules->extra_flight_time_s - pilot->course.extra_flight_time_s, 0.0);

@@ -13,4 +13,7 @@ fc_settings fc_rung_settings(const fc_pilot *pilot);
 /* How many of the entry targets that still stand are single values, the altitude aside. */
 int32_t fc_exact_targets(const fc_pilot *pilot);
 
+/* The landing site that the rung's problem has first. */
+int32_t fc_first_site(const fc_pilot *pilot);
+
 #endif

@@ -172,6 +172,8 @@ static void wire_pilot(fc_wire *wire, fc_pilot *pilot)
     wire_navigation(wire, &pilot->navigation);
     wire_course(wire, &pilot->course, &pilot->mission);
     fc_wire_plan(wire, &pilot->plan);
+    const int32_t site = pilot->plan.flight.landing.site;
+    require(wire, (site == 0) || (site < pilot->mission.problem.entry.site_count));
 }
 
 size_t fc_write_saved_state(fc_pilot *pilot, uint8_t *bytes, size_t capacity)

@@ -18,4 +18,17 @@
 /* With more, each target but the flight path angle is widened by this share of its tolerance. */
 #define FC_WIDENED_SHARE 0.2
 
+/* A plan that misses a target by more of its tolerance leaves too little for the flight's errors.
+ */
+#define FC_LARGEST_SHARE_OF_TOLERANCE 0.8
+
+/* Guidance aims inside a landing site's windows by the tolerance of an entry angle, but by no more
+ * than this share of the way to their middles. */
+#define FC_LARGEST_INSET_SHARE 0.6
+
+/* A TCM may use FC_WIDENED_SHARE of that inset until this long before entry. The share then grows
+ * evenly to the second, so that no TCM chases the edge that an earlier one aimed at. */
+#define FC_SITE_OPENING_S 172800.0
+#define FC_LAST_SITE_SHARE 0.6
+
 #endif

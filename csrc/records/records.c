@@ -345,5 +345,6 @@ void fc_wire_decision(fc_wire *wire, fc_decision *decision)
         fc_wire_i32(wire, &decision->steps);
         fc_wire_optional(wire, &decision->entry_s);
         fc_wire_optional(wire, &decision->lowest_altitude_km);
+        wire_landing(wire, &decision->landing);
     }
 }

@@ -16,8 +16,8 @@ from flightcode.plan.parts import Burn
 from flightcode.plan.records import Plan
 from flightcode.replay.trajectory import legs_of
 from flightcode.replay.verification import burns_ahead
-from flightcode.scenario.entry_quantities import QUANTITIES
 from flightcode.scenario.records import Scenario
+from flightcode.solving.entry_measures import MEASURES, EntryMeasures
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.problem import core_entry, core_problem
 from flightcode.solving.propagation import TIGHTEST, core_errors
@@ -80,7 +80,7 @@ def _linearised(scenario: Scenario, plan: Plan, end_s: float) -> LinearPath:
     bindings = [
         *_floor_contacts(scenario, table, states, ends[:-1]),
         *_missed_burn_contacts(scenario, table, plan, ends[:-1]),
-        *_entry_targets(scenario, table, about(table, states[-1], "earth"), len(states) - 1),
+        *_entry_targets(scenario, plan, table, about(table, states[-1], "earth"), len(states) - 1),
     ]
     times = np.array([state.time_s for state in states])
     return LinearPath(times, np.array(transitions), impulses, bindings, _closed(scenario, plan))
@@ -160,23 +160,25 @@ def _missed_burn_contacts(
 
 
 def _entry_targets(
-    scenario: Scenario, table: _core.Table, end: State, node: int
+    scenario: Scenario, plan: Plan, table: _core.Table, end: State, node: int
 ) -> Iterator[Binding]:
     """Each as it changes where the path crosses the entry level, and not at a fixed time."""
-    entry = core_entry(scenario.entry)
-    found = _core.measure_entry(table, end, entry.earth_relative)
+    assert scenario.entry and plan.entry
+    entry, names = core_entry(scenario.entry), [site.name for site in scenario.entry.sites]
+    measures = EntryMeasures(entry, names.index(plan.entry.site) if plan.entry.site else 0)
+    found = measures.at(table, end)
     level = EntryQuantity.RADIUS if entry.target[EntryQuantity.RADIUS] else EntryQuantity.ALTITUDE
     rates = found.partials @ np.append(rate_of(table, end), 1.0)
     gradients = (found.partials - np.outer(rates / rates[level], found.partials[level]))[:, :6]
-    ranges = [(q, each) for q, each in zip(EntryQuantity, entry.target, strict=True) if each]
+    ranges = [(q, each) for q, each in enumerate(measures.targets) if each]
     if scenario.limits.flight_time_h is not None:
         ranges.append((EntryQuantity.TIME, (-np.inf, scenario.limits.flight_time_h * HOUR_S)))
     for quantity, limits in ranges:
         for sign, limit in zip((1.0, -1.0), limits, strict=True):
             off = found.value[quantity] - limit
-            if QUANTITIES[quantity].wraps:
+            if MEASURES[quantity].wraps:
                 off = math.remainder(off, math.tau)
-            if quantity != level and abs(off) < QUANTITIES[quantity].binds_within:
+            if quantity != level and abs(off) < MEASURES[quantity].binds_within:
                 yield Binding(node, sign * gradients[quantity], limits[0] < limits[1])
                 if limits[0] == limits[1]:
                     break

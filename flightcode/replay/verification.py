@@ -1,19 +1,21 @@
 """Flying a saved plan again, to see whether it holds for a scenario and by how much it misses."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from flightcode import _core
 from flightcode._support.checked import Target, as_range
-from flightcode._support.constants import HOUR_S
+from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S
 from flightcode._support.errors import InputError, NoSolutionError, blaming, notify
 from flightcode._support.fields import checked_number, shown
 from flightcode.plan.parts import Burn
 from flightcode.plan.records import Plan
 from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, QUANTITIES
-from flightcode.scenario.records import Scenario, targets_of
+from flightcode.scenario.records import Scenario, corridor_deg, targets_of
+from flightcode.scenario.sites import core_site, widened_site, windows_of
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_burns
@@ -57,11 +59,12 @@ def verify(scenario: Scenario, plan: Plan, *, tolerance_deg: float = 0.0) -> Ver
     """Fly the plan's burns in one piece from the scenario's state, under the scenario's forces.
 
     Burns keep their dates where the two epochs differ. `tolerance_deg` widens each entry angle's
-    target on both sides; the misses are still measured from the targets as given.
+    target on both sides, and each site's windows by as much arc. The misses are
+    still measured from the targets as given.
     """
     burns = burns_ahead(scenario, plan)
     tolerance_deg = checked_number("tolerance_deg", tolerance_deg, at_least=0, at_most=45)
-    flown = check_burns(_widened(scenario, tolerance_deg), burns)
+    flown = check_burns(_widened(scenario, burns, tolerance_deg), burns)
     checks = _checks(scenario, flown, burns) if flown.end else []
     return Verification(flown, tuple(checks), tuple(_gaps(scenario, burns)))
 
@@ -103,11 +106,17 @@ def burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
     return ahead
 
 
-def _widened(scenario: Scenario, by_deg: float) -> Scenario:
-    if not (scenario.entry and by_deg):
+def _widened(scenario: Scenario, burns: list[Burn], by_deg: float) -> Scenario:
+    entry = scenario.entry
+    if not (entry and by_deg):
         return scenario
+    if entry.target_line and (flown := check_burns(scenario, burns).entry):
+        angle_deg = corridor_deg(entry, flown.speed_km_s)
+        entry = replace(entry, target_line=None, flight_path_angle_deg=angle_deg)
+    by_km = EARTH_RADIUS_KM * math.radians(by_deg)
+    entry = replace(entry, sites=tuple(widened_site(site, by_km) for site in entry.sites))
     changes: dict[str, Target | None] = {}
-    for quantity, target in targets_of(scenario.entry).items():
+    for quantity, target in targets_of(entry).items():
         if not quantity.is_angle:
             continue
         low, high = as_range(target)
@@ -118,7 +127,7 @@ def _widened(scenario: Scenario, by_deg: float) -> Scenario:
             changes[quantity.key] = (low - by_deg) % 360, (high + by_deg) % 360
         else:
             changes[quantity.key] = None
-    return replace(scenario, entry=replace(scenario.entry, **changes))  # type: ignore[arg-type]
+    return replace(scenario, entry=replace(entry, **changes))  # type: ignore[arg-type]
 
 
 def _conceded(scenario: Scenario, given_up: tuple[str, ...]) -> Scenario:
@@ -131,6 +140,8 @@ def _conceded(scenario: Scenario, given_up: tuple[str, ...]) -> Scenario:
         limits = replace(limits, flight_time_h=hours)
     keys = [quantity.key for quantity in QUANTITIES if quantity.concession in given_up]
     entry = entry and replace(entry, **dict.fromkeys(keys))  # type: ignore[arg-type]
+    if entry and "site" in given_up:
+        entry = replace(entry, sites=())
     return replace(scenario, limits=limits, entry=entry)
 
 
@@ -139,6 +150,7 @@ def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     for quantity, target in targets_of(scenario.entry).items():
         key, value = f"entry.{quantity.key}", getattr(flown.entry, quantity.key)
         checks.append(_check(key, value, *as_range(target), wraps=bool(quantity.wraps)))
+    checks += _line_and_site_checks(scenario, flown)
     limits, vehicle = scenario.limits, scenario.vehicle
     sizes_m_s = {burn.name: burn.dv_m_s for burn in flown.burns or burns}
     ceilings = [
@@ -157,6 +169,26 @@ def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     if missed_km is not None and floor_km is not None:
         checks.append(_check("limits.missed_burn_altitude_km", missed_km, floor_km, None))
     return checks
+
+
+def _line_and_site_checks(scenario: Scenario, flown: Plan) -> Iterator[Check]:
+    """The site is the one within reach, or else the nearest to that."""
+    entry, values, end = scenario.entry, flown.entry, flown.end
+    assert entry and values and end
+    if entry.target_line:
+        wanted = as_range(corridor_deg(entry, values.speed_km_s))
+        yield _check("entry.target_line", values.flight_path_angle_deg, *wanted)
+    by_site = {}
+    for i, site in enumerate(entry.sites):
+        relative, table = entry.velocity == "earth-relative", table_for(scenario, end.time_s)
+        ranges_km = _core.measure_site(table, end, core_site(site), relative).value.tolist()
+        by_site[site.name] = [
+            _check(f"entry.sites[{i}].{key}", range_km, *window)
+            for (key, window), range_km in zip(windows_of(site).items(), ranges_km, strict=True)
+        ]
+    if by_site:
+        nearest = min(by_site.values(), key=lambda checks: max(abs(c.miss) for c in checks))
+        yield from by_site[values.site] if values.site else nearest
 
 
 def _check(

@@ -30,7 +30,7 @@ class Role(Enum):
 class Quantity:
     """An angle is in degrees outside the core and in radians inside. Other units are the same."""
 
-    index: EntryQuantity
+    index: int  # its EntryQuantity
     key: str
     name: str
     unit: str

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from flightcode import _core
 from flightcode._core import Range
@@ -54,6 +54,15 @@ def windows_of(site: Site) -> dict[str, Range]:
     """What the site allows of each range."""
     across = -site.crossrange_km + 0.0, site.crossrange_km
     return dict(zip(RANGE_KEYS, (as_range(site.downrange_km), across), strict=True))
+
+
+def widened_site(site: Site, by_km: float) -> Site:
+    low, high = as_range(site.downrange_km)
+    return replace(
+        site,
+        downrange_km=(max(low - by_km, 0.0), min(high + by_km, _core.LONGEST_DOWNRANGE_KM)),
+        crossrange_km=min(site.crossrange_km + by_km, _core.WIDEST_CROSSRANGE_KM),
+    )
 
 
 def core_site(site: Site) -> _core.Site:

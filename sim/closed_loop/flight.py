@@ -75,6 +75,7 @@ class Flight:
     # False only where the truth shows that no guidance could have done better than this failure.
     savable: bool = True
     savable_reason: str = ""  # the evidence either way; empty where it made the corridor
+    diversions: tuple[str, ...] = ()  # the landing sites that guidance turned to, in order
 
     @property
     def total_dv_m_s(self) -> float:
@@ -115,6 +116,9 @@ def _text(flight: Flight) -> str:
     lines = [f"Seed {flight.seed}: {printable(verdict(flight))}"]
     if flight.savable_reason:
         lines.append(printable(judgement(flight.savable, flight.savable_reason)))
+    if flight.entry and flight.entry.site:
+        diverted = ", after a diversion" * bool(flight.diversions)
+        lines.append(f"Site: {printable(flight.entry.site)}{diverted}")
     if flight.faults:
         lines.append(f"Faults: {printable('; '.join(flight.faults))}")
     if flight.given_up:

@@ -26,6 +26,7 @@ def flight_document(flight: Flight) -> dict[str, Any]:
         "savable_reason": flight.savable_reason,
         "faults": flight.faults,
         "given_up": flight.given_up,
+        "diversions": flight.diversions,
         "total_dv_m_s": flight.total_dv_m_s,
         "tcm_dv_m_s": flight.tcm_dv_m_s,
         "propellant_left_kg": flight.propellant_left_kg,

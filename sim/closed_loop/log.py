@@ -48,6 +48,8 @@ class Log:
         self.solves: list[Solve] = []
         self.burns: list[FlownBurn] = []
         self.given_up = 0
+        self.site: str | None = None  # the landing site that guidance last held
+        self.diversions: list[str] = []
         self.failure = ""  # why there is no plan, for as long as there is none
         self._lasting_notes = 0
         self._purposes: dict[int, str] = {}  # of the burns that are in no plan or schedule, by id
@@ -55,6 +57,7 @@ class Log:
         self._add_solves(start_s, mission.nominal_solves, "nominal")
         if plan := mission.nominal_plan:
             self._give_up(start_s, plan.given_up, mission.nominal_solves, plan.flight.end.time_s)
+            self._hold_site(start_s, plan.flight.landing, diverted=False)
 
     def add(self, time_s: float, kind: str, text: str) -> None:
         self.events.append(Event(time_s, kind, text))
@@ -77,6 +80,8 @@ class Log:
         troubled = decision.notes & _TROUBLE or self.failure
         self._add_solves(time_s, decision.solves, "fault" if troubled else "routine")
         self._add_concessions(time_s, decision)
+        if decision.entry_s is not None:
+            self._hold_site(time_s, decision.landing, bool(notes & NOTES["diverted"]))
         chosen = [text for name, text in _AFTER_SOLVES.items() if decision.notes & NOTES[name]]
         if chosen:
             self.add(time_s, "guidance", "; ".join(chosen))
@@ -140,6 +145,21 @@ class Log:
         if regained := concessions(self.given_up & ~decision.given_up):
             self.add(time_s, "guidance", f"wins back {concessions_text(regained)}")
         self._give_up(time_s, decision.given_up, decision.solves, decision.entry_s)
+
+    def _hold_site(self, time_s: float, landing: _core.Landing, diverted: bool) -> None:
+        assert self._mission.scenario.entry
+        before = self.site
+        sites = self._mission.scenario.entry.sites
+        self.site = sites[landing.site].name if landing.in_reach else None
+        if self.site and diverted:
+            self.diversions.append(self.site)
+            self.add(
+                time_s,
+                "guidance",
+                f"diverts to {self.site}: {before} would take more than the limits allow",
+            )
+        elif self.site and self.site != before:
+            self.add(time_s, "guidance", f"aims for {self.site}")
 
     def _give_up(
         self, time_s: float, flags: int, solves: tuple[guidance.Solve, ...], entry_s: float | None

@@ -19,6 +19,7 @@ from .avionics import Avionics
 from .faults.kinds import RESET, Fault
 from .flight import Flight
 from .judge.verdict import judge_flight, judge_start
+from .landing import true_landing
 from .log import Log
 from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
@@ -148,7 +149,12 @@ def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
     if truth.ending == path.ENTERED:
         entry = _entry_values(mission, truth.state)
         errors = entry_errors(scenario.entry, entry)
-        outcome, reason = score_entry(errors, mission.rules)
+        landing = true_landing(mission, truth.state, log.site) if scenario.entry.sites else None
+        outcome, reason = score_entry(errors, mission.rules, landing)
+        if landing:
+            reached = None if landing.missed else landing.site.name
+            entry = replace(entry, site=reached, **landing.ranges_km)
+            errors |= landing.errors_km
     elif truth.ending == path.LUNAR_IMPACT:
         outcome, reason = flight.LUNAR_IMPACT, f"it met the Moon {when}"
     elif truth.ending == path.RAN_DRY:
@@ -170,6 +176,7 @@ def _finished(mission: Mission, seed: int, truth: World, log: Log) -> Flight:
         reason=reason,
         faults=truth.faults.texts,
         given_up=given_up,
+        diversions=tuple(log.diversions),
         entry=entry,
         entry_error=errors,
         propellant_left_kg=truth.vehicle.propellant_kg if gauged else None,

@@ -7,17 +7,19 @@ from dataclasses import replace
 from flightcode._core import guidance
 from flightcode.plan.parts import EntryValues
 from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, QUANTITIES, Role
-from flightcode.scenario.records import Entry, targets_of
+from flightcode.scenario.records import Entry, corridor_deg, targets_of
 
 from .flight import CORRIDOR_ONLY, MISSED_CORRIDOR, ON_TARGET
+from .landing import Landing
 from .settings import GuidanceRules
 
 
 def entry_errors(targets: Entry, flown: EntryValues) -> dict[str, float]:
     """How far each value that has a target lies beyond it: zero anywhere inside a range."""
+    asked = {FLIGHT_PATH_ANGLE: corridor_deg(targets, flown.speed_km_s), **targets_of(targets)}
     return {
         quantity.key: quantity.error(getattr(flown, quantity.key), target)
-        for quantity, target in targets_of(targets).items()
+        for quantity, target in asked.items()
         if quantity.role is not Role.INTERFACE
     }
 
@@ -34,15 +36,23 @@ def scored_limits(rules: GuidanceRules) -> dict[str, float]:
     }
 
 
-def score_entry(errors: Mapping[str, float], rules: GuidanceRules) -> tuple[str, str]:
+def score_entry(
+    errors: Mapping[str, float], rules: GuidanceRules, landing: Landing | None = None
+) -> tuple[str, str]:
     """The outcome, and the reason where it is not on target."""
     limits = scored_limits(rules)
     missed = [key for key in limits if not abs(errors.get(key, 0.0)) <= limits[key]]
     if FLIGHT_PATH_ANGLE.key in missed:
         error_deg = errors[FLIGHT_PATH_ANGLE.key]
         return MISSED_CORRIDOR, f"the flight path angle is off by {error_deg:+.3f}°"
-    reason = ", ".join(_miss_text(key, errors[key]) for key in missed)
-    return (CORRIDOR_ONLY if missed else ON_TARGET), reason
+    reasons = [_miss_text(key, errors[key]) for key in missed]
+    if landing and landing.missed:
+        misses = (
+            f"{abs(landing.errors_km[key]):,.1f} km of {key.removesuffix('_km')}"
+            for key in landing.missed
+        )
+        reasons.append(f"{landing.site.name} is out of reach by {' and '.join(misses)}")
+    return (CORRIDOR_ONLY if reasons else ON_TARGET), ", ".join(reasons)
 
 
 def _miss_text(key: str, error: float) -> str:

@@ -15,6 +15,7 @@ from flightcode.design.robust.optimiser import Tick, silent
 from flightcode.design.robust.planned_return import PlannedReturn
 from flightcode.design.robust.reserve import Prediction, ScheduleRules, choose_schedule
 from flightcode.scenario.tcms import ENTRY, EPOCH, LAST_BURN, Tcm
+from flightcode.solving.entry_measures import EntryMeasures
 from flightcode.solving.propagation import core_errors
 
 from .flight import LUNAR_IMPACT, NO_PLAN, OUT_OF_PROPELLANT
@@ -88,9 +89,7 @@ def choose_tcms(scenario: Scenario, tick: Tick = silent) -> ScheduleChoice:
     return ScheduleChoice(nominal_m_s, tcms, chosen, present, last_burn_s, entry_s, limits)
 
 
-def _main_burns(
-    mission: Mission, flights: int, tick: Tick
-) -> Iterator[tuple[float, tuple[float, ...]]]:
+def _main_burns(mission: Mission, flights: int, tick: Tick) -> Iterator[tuple[float, list[float]]]:
     """What the main burns take, and what they aim at, with the targeter in the loop."""
     bare = replace(mission, tcms=(), core=replace(mission.core, tcms=()), faults=())
     computer = HostComputer()
@@ -99,8 +98,13 @@ def _main_burns(
         # With no TCMs most miss the corridor. Any other failure would void the reserve.
         if flight.outcome in (NO_PLAN, OUT_OF_PROPELLANT, LUNAR_IMPACT):
             raise NoSolutionError(f"a dispersed flight fails in its main burns: {flight.reason}")
+        if flight.diversions:
+            raise NoSolutionError(f"a dispersed flight must divert to {flight.diversions[0]}")
         tick(flight.total_dv_m_s)
-        yield flight.total_dv_m_s, computer.plan().flight.entry
+        yield (
+            flight.total_dv_m_s,
+            EntryMeasures(mission.core.problem.entry).of(computer.plan().flight),
+        )
 
 
 def _times_s(mission: Mission) -> list[float]:

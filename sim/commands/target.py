@@ -4,7 +4,7 @@ import argparse
 import sys
 from dataclasses import replace
 
-from flightcode import Plan, Scenario, load_plan, save_plan, stored_table, target
+from flightcode import Plan, Scenario, load_plan, save_plan, stored_table, target, target_each_site
 from flightcode._support.files import write_whole
 from flightcode._support.text import printable
 from flightcode.formats.plan_file import plan_document
@@ -22,6 +22,7 @@ from . import (
     print_json,
     scenario_from,
 )
+from .site_costs import site_documents, site_table
 
 _SAFE_MISSED_BURN_KM = 15.0  # by default, the lowest floor that guidance accepts
 
@@ -29,8 +30,13 @@ _SAFE_MISSED_BURN_KM = 15.0  # by default, the lowest floor that guidance accept
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_argument(parser)
     add_json_flag(parser)
-    add_plot_flag(parser, "the path and the convergence history")
+    add_plot_flag(parser, "the path, any landing sites, and the convergence history")
     add_solver_flags(parser)
+    parser.add_argument(
+        "--each-site",
+        action="store_true",
+        help="also show what each landing site would cost, or why it is out of reach",
+    )
     parser.add_argument("--warm", metavar="PLAN", help="start from this earlier plan")
     parser.add_argument("--save", type=output_path, metavar="PLAN", help="write the plan as JSON")
     parser.add_argument(
@@ -59,6 +65,7 @@ def with_solver_flags(scenario: Scenario, args: argparse.Namespace) -> Scenario:
 def run(args: argparse.Namespace) -> int:
     scenario = with_solver_flags(scenario_from(args), args)
     previous = load_plan(args.warm) if args.warm else None
+    by_site = target_each_site(scenario) if args.each_site else {}
     plan = target(scenario, previous=previous)
     if args.save_table:
         write_whole(args.save_table, stored_table(scenario))
@@ -68,7 +75,12 @@ def run(args: argparse.Namespace) -> int:
         from ..plots.plan import plot_plan
 
         plot_plan(scenario, plan, args.plot)
-    return report_plan(plan, args.json)
+    if not by_site:
+        return report_plan(plan, args.json)
+    status = report_plan(plan, args.json, sites=site_documents(by_site))
+    if not args.json:
+        print(f"\n{site_table(plan, by_site)}")
+    return status
 
 
 def report_plan(plan: Plan, as_json: bool, **extra: object) -> int:

@@ -67,7 +67,9 @@ def _other_forces(forces: Forces, args: argparse.Namespace) -> Forces:
 
 def _verdict(result: Verification, given_up: tuple[str, ...]) -> str:
     if not result.flown.blocker:
-        return f"verified: the plan flies, with {result.flown.total_dv_m_s:,.2f} m/s"
+        site = result.flown.entry and result.flown.entry.site
+        goal = f" to {printable(site)}" if site else ""
+        return f"verified: the plan flies{goal}, with {result.flown.total_dv_m_s:,.2f} m/s"
     conceded = f"; the plan is a fallback, which gave up {', '.join(given_up)}" if given_up else ""
     return printable(f"missed: {result.flown.blocker.message}{conceded}")
 

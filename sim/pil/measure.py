@@ -35,7 +35,7 @@ def measure(scenario: Scenario, target: Target) -> Measurement:
     with core_errors(scenario.source):
         check_solvable(scenario)
         table, problem = table_for(scenario), core_problem(scenario)
-        settings = core_settings(scenario.solver)
+        settings = core_settings(scenario.solver, scenario.entry)
         patches = core_patches(scenario) if scenario.patch_points else None
         guess = None if patches else guessed_plan(scenario, table)
         start = plan_to_core(scenario, guess) if guess else patches

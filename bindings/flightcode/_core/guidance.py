@@ -9,7 +9,7 @@ from typing import Protocol
 from . import _native
 from ._native import ffi, lib
 from .convert import Vector, from_c, mirrors, to_c
-from .records import Engine, Miss, Outcome, Plan, Problem, State
+from .records import Engine, Landing, Miss, Outcome, Plan, Problem, State
 from .status import check
 from .table import Table
 
@@ -25,6 +25,9 @@ TCM_AFTER_WINDOW_S: float = lib.FC_TCM_AFTER_WINDOW_S
 SAFE_SHARE_OF_CORRIDOR: float = lib.FC_SAFE_SHARE_OF_CORRIDOR
 AXES_OF_A_BURN: int = lib.FC_AXES_OF_A_BURN
 WIDENED_SHARE: float = lib.FC_WIDENED_SHARE
+LARGEST_INSET_SHARE: float = lib.FC_LARGEST_INSET_SHARE
+SITE_OPENING_S: float = lib.FC_SITE_OPENING_S
+LAST_SITE_SHARE: float = lib.FC_LAST_SITE_SHARE
 SPEED_TOLERANCE_KM_S: float = lib.FC_SPEED_TOLERANCE_KM_S
 
 NOTES: dict[str, int] = {
@@ -43,6 +46,7 @@ NOTES: dict[str, int] = {
     "correction": lib.FC_CORRECTION,
     "safety-burn": lib.FC_SAFETY_BURN,
     "held-burn": lib.FC_HELD_BURN,
+    "diverted": lib.FC_DIVERTED,
 }
 GAVE_UP_FLOOR: int = lib.FC_GAVE_UP_FLOOR
 GAVE_UP_BURN_LIMITS: int = lib.FC_GAVE_UP_BURN_LIMITS
@@ -159,6 +163,7 @@ class Decision:
     steps: int
     entry_s: float | None
     lowest_altitude_km: float | None
+    landing: Landing
 
 
 class FlightComputer(Protocol):

@@ -136,6 +136,7 @@ typedef struct {
 #define FC_CORRECTION 4096u         /* the command is a correction that was not scheduled */
 #define FC_SAFETY_BURN 8192u        /* the command only keeps the vehicle off the Moon */
 #define FC_HELD_BURN 16384u         /* a burn waits for navigation */
+#define FC_DIVERTED 32768u          /* the new plan is to another landing site */
 
 /* What guidance gives up only to save the crew, beside the FC_GIVE_UP_ flags. */
 #define FC_GAVE_UP_FLOOR 16u       /* the mission's lunar floor, or its missed-burn floor */
@@ -164,6 +165,7 @@ typedef struct {
     int32_t steps;                  /* that the decision took */
     fc_optional entry_s;            /* by the plan that stands */
     fc_optional lowest_altitude_km; /* over the Moon, on the coast ahead with no further burn */
+    fc_landing landing;             /* by the plan that stands */
 } fc_decision;
 
 #define FC_GUIDANCE_WORDS 1536

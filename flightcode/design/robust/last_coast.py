@@ -16,9 +16,10 @@ from scipy.interpolate import make_interp_spline
 
 from flightcode import _core
 from flightcode._core import EntryQuantity, ground, guidance
-from flightcode._support.constants import HOUR_S
+from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S
 from flightcode.scenario.burn_errors import pointing_error_rad, sensed_at_cutoff_km_s
-from flightcode.scenario.entry_quantities import QUANTITIES, Role
+from flightcode.scenario.entry_quantities import Role
+from flightcode.solving.entry_measures import MEASURES, RANGES, EntryMeasures
 
 from .dual import Array
 from .dynamics import Dynamics
@@ -59,10 +60,14 @@ class LastCoast:
             np.searchsorted(self.fine_s, t) for t in (times_s, reports_s)
         )
 
-        aimed = [q for q in QUANTITIES if entry.target[q.index] and q.role is not Role.INTERFACE]
+        self.measures = EntryMeasures(entry, planned.plan.flight.landing.site)
+        self.nominal, targets = self.measures.of(planned.plan.flight), self.measures.targets
+        aimed = [q for q in MEASURES if targets[q.index] and q.role is not Role.INTERFACE]
         self.quantities = [q.index for q in aimed]
         self.tolerances = np.array([q.tolerance(self.rules) for q in aimed])
         self.low, self.high = np.transpose([self._room(q) for q in self.quantities])
+        self._insets = np.zeros(len(aimed))
+        self._narrow_site_windows(np.array([q in RANGES for q in aimed]))
         self.aims = np.transpose(
             [self._from_nominal(q, planned.aims[:, q]) for q in self.quantities]
         )
@@ -78,6 +83,22 @@ class LastCoast:
     def sample(self, count: int, seed: int = 0) -> "Samples":
         return Samples(self, count, np.random.default_rng(seed))
 
+    def site_slack(self, place: int) -> Array:
+        """How far outside each range a TCM may aim: an early one keeps inside a site's."""
+        to_go_s = self.fine_s[-1] - self.fine_s[self.at_report[place]]
+        opening = guidance.LAST_SITE_SHARE - guidance.WIDENED_SHARE
+        return np.asarray(-opening * min(to_go_s / guidance.SITE_OPENING_S, 1.0) * self._insets)
+
+    def _narrow_site_windows(self, rows: NDArray[np.bool_]) -> None:
+        """To those that a TCM at entry would aim at. The rest of each window is the tolerance."""
+        angle_km, half_km = EARTH_RADIUS_KM * self.rules.site_rad, (self.high - self.low)[rows] / 2
+        inset_km = np.minimum(angle_km, guidance.LARGEST_INSET_SHARE * half_km)
+        self._insets[rows] = np.where(half_km > 0, inset_km, angle_km)
+        used_km = guidance.LAST_SITE_SHARE * self._insets[rows]
+        self.low[rows] += inset_km - used_km
+        self.high[rows] -= inset_km - used_km
+        self.tolerances[rows] = self._insets[rows] - used_km
+
     def _unmodelled(self, first: Array) -> Array:
         """The miss that gravity unknown to guidance adds up to each fine time from the last."""
         truth = Dynamics.ephemeris(self.planned.truth).field
@@ -91,21 +112,21 @@ class LastCoast:
         """By the state at the nominal time of entry, where entry itself comes earlier or later."""
         entry, time_s = self.planned.mission.problem.entry, float(self.fine_s[-1])
         state = _core.State.of(time_s, "earth", self.states[-1])
-        partials = _core.measure_entry(self.planned.onboard, state, entry.earth_relative).partials
+        partials = self.measures.at(self.planned.onboard, state).partials
         rates = partials @ np.append(dynamics.field.rates(time_s, state.vector)[0], 1.0)
         height = EntryQuantity.ALTITUDE if entry.target[0] is not None else EntryQuantity.RADIUS
         crossing = partials[:, :6] - np.outer(rates / rates[height], partials[height, :6])
         return np.asarray(crossing[self.quantities])
 
-    def _room(self, quantity: EntryQuantity) -> tuple[float, float]:
+    def _room(self, quantity: int) -> tuple[float, float]:
         """The ends of a target's range, from the nominal value."""
-        low, high = self.planned.mission.problem.entry.target[quantity] or (0.0, 0.0)
+        low, high = self.measures.targets[quantity] or (0.0, 0.0)
         middle = float(self._from_nominal(quantity, np.array((low + high) / 2)))
         return middle - (high - low) / 2, middle + (high - low) / 2
 
-    def _from_nominal(self, quantity: EntryQuantity, values: Array) -> Array:
-        offsets = values - self.planned.plan.flight.entry[quantity]
-        return (offsets + math.pi) % math.tau - math.pi if QUANTITIES[quantity].wraps else offsets
+    def _from_nominal(self, quantity: int, values: Array) -> Array:
+        offsets = values - self.nominal[quantity]
+        return (offsets + math.pi) % math.tau - math.pi if MEASURES[quantity].wraps else offsets
 
 
 class Samples:
@@ -133,7 +154,7 @@ class Samples:
             misled = coast.reach[report] @ self.sigma.navigation_factor(state)
             seen = self.drift[place] + steered + z[:, :6] @ misled.T
             lever = coast.reach[coast.at_burn[place]][:, 3:]
-            command = self._command(seen, lever)
+            command = self._command(seen, lever, coast.site_slack(place))
             size = np.sqrt(np.einsum("ij,ij->i", command, command))
             fired = size > coast.rules.least_tcm_km_s
             if n == len(schedule) - 1:
@@ -156,12 +177,12 @@ class Samples:
     def _past(self, misses: Array, slack: Array | float = 0.0) -> Array:
         return misses - np.clip(misses, self.coast.low - slack, self.coast.high + slack)
 
-    def _command(self, seen: Array, lever: Array) -> Array:
+    def _command(self, seen: Array, lever: Array, slack: Array) -> Array:
         """The least delta-v that brings each target that is missed to the near end of its range."""
         coast = self.coast
-        exact, slack = coast.low == coast.high, np.zeros(len(lever))
+        exact = coast.low == coast.high
         if exact.sum() > guidance.AXES_OF_A_BURN:
-            slack[1:] = guidance.WIDENED_SHARE * coast.tolerances[1:] * exact[1:]
+            slack[1:] += guidance.WIDENED_SHARE * coast.tolerances[1:] * exact[1:]
             exact &= slack == 0
         scaled = lever / coast.tolerances[:, None]
         wanted = -self._past(seen, slack) / coast.tolerances

@@ -30,7 +30,7 @@ class PlannedReturn:
     onboard: _core.Table
     truth: _core.Table
     dispersions: Dispersions
-    # From some dispersed flights: what the main burns took, and the entry values that the last of
+    # From some dispersed flights: what the main burns took, and the entry measures that the last of
     # them aimed at. Replanning moves those about inside their ranges.
     main_burns_m_s: Array
     aims: Array

@@ -10,7 +10,7 @@ from flightcode._core import guidance
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import NoSolutionError
 from flightcode._support.fields import checked_integer, checked_number
-from flightcode.scenario.entry_quantities import QUANTITIES
+from flightcode.solving.entry_measures import MEASURES
 
 from .covariance import SIGMAS
 from .dispersed_runs import PERCENTILE
@@ -145,8 +145,8 @@ class _Judge:
 
     def predict(self, schedule: tuple[int, ...]) -> Prediction:
         flights, coast = self.samples.fly(schedule), self.coast
-        keys = [QUANTITIES[quantity].key for quantity in coast.quantities]
-        units = np.array([QUANTITIES[quantity].from_core(1.0) for quantity in coast.quantities])
+        keys = [MEASURES[quantity].key for quantity in coast.quantities]
+        units = np.array([MEASURES[quantity].from_core(1.0) for quantity in coast.quantities])
         return Prediction(
             times_s=tuple(coast.times_s[list(schedule)].tolist()),
             tcms_m_s=tuple(np.percentile(flights.tcms_m_s, PERCENTILE, axis=0).tolist()),

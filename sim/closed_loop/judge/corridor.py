@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -99,15 +98,24 @@ def _side_of_corridor(mission: Mission, path: TruePath) -> int | None:
 
 
 def _entry_angle_rad(mission: Mission, path: TruePath) -> float:
-    relative = mission.core.problem.entry.earth_relative
-    values = _core.measure_entry(mission.truth_table, path.state, relative).value
-    return float(values[EntryQuantity.FLIGHT_PATH_ANGLE])
+    """With a target line, the angle above it."""
+    entry = mission.core.problem.entry
+    values = _core.measure_entry(mission.truth_table, path.state, entry.earth_relative).value
+    angle, speed = values[[EntryQuantity.FLIGHT_PATH_ANGLE, EntryQuantity.SPEED]].tolist()
+    return float(angle - _core.read_target_line(entry, speed)[0] if entry.target_line else angle)
 
 
 def _corridor_rad(mission: Mission) -> _core.Range:
-    target = mission.core.problem.entry.target[EntryQuantity.FLIGHT_PATH_ANGLE]
-    assert target
+    """Of that angle."""
+    target = mission.core.problem.entry.target[EntryQuantity.FLIGHT_PATH_ANGLE] or (0.0, 0.0)
     return target[0] - mission.core.rules.corridor_rad, target[1] + mission.core.rules.corridor_rad
+
+
+def _any_corridor_rad(mission: Mission) -> _core.Range:
+    """The flight path angles that are in the corridor at some speed."""
+    line = [point.flight_path_angle_rad for point in mission.core.problem.entry.target_line]
+    low, high = _corridor_rad(mission)
+    return low + min(line, default=0.0), high + max(line, default=0.0)
 
 
 def _one_burn_crosses_the_corridor(situation: Situation, side: int) -> bool:
@@ -160,8 +168,8 @@ def _plans(situation: Situation) -> Iterator[_core.Flight]:
     targets: list[_core.Range | None] = [None] * len(EntryQuantity)
     for interface in EntryQuantity.ALTITUDE, EntryQuantity.RADIUS:
         targets[interface] = stated.entry.target[interface]
-    targets[EntryQuantity.FLIGHT_PATH_ANGLE] = _corridor_rad(mission)
-    entry = replace(stated.entry, target=tuple(targets))
+    targets[EntryQuantity.FLIGHT_PATH_ANGLE] = _any_corridor_rad(mission)
+    entry = _core.Entry(tuple(targets), stated.entry.earth_relative)
     # The guesses are spread over the time allowed, so a shorter limit finds other plans.
     last_s = mission.truth_table.end_s - HOUR_S
     for latest_s in last_s, min(stated.limits.latest_entry_s or last_s, last_s):
