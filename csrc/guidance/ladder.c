@@ -181,12 +181,14 @@ static bool begin_solve(fc_pilot *pilot)
         (settings.step_limit < pilot->mission.rules.step_limit)) {
         return false;
     }
-    /* From the old plan, two new burns would only shrink to nothing: a full sequence starts cold.
-     */
-    const fc_status status =
-        (fc_has_plan(&pilot->plan) && (burns_to_add(&pilot->ladder) < 2))
-            ? fc_begin_replan(pilot->workspace, pilot->table, &problem, &settings, &pilot->plan)
-            : fc_begin(pilot->workspace, pilot->table, &problem, &settings);
+    /* From the old plan, two new burns would only shrink to nothing, so they start cold. */
+    fc_status status = FC_BAD_PLAN;
+    if (fc_has_plan(&pilot->plan) && (burns_to_add(&pilot->ladder) < 2)) {
+        status = fc_begin_replan(pilot->workspace, pilot->table, &problem, &settings, &pilot->plan);
+    }
+    if (status != FC_OK) { /* nor must an old plan that is of no use as a guess stop the search */
+        status = fc_begin(pilot->workspace, pilot->table, &problem, &settings);
+    }
     if (status != FC_OK) {
         /* The flight has left the problem behind: its last entry time has passed, say. */
         log_solve(&pilot->decision, (fc_solve_summary){.outcome = FC_INFEASIBLE,

@@ -123,8 +123,8 @@ static double note_burn(fc_pilot *pilot, const fc_report *report)
     const double burnt_kg = fc_propellant_for(pilot, command->engine, order->mass_kg, sensed_km_s);
     const bool timed_out =
         (command->engine != FC_IMPULSE) && (report->burn_duration_s > (command->timeout_s - 1.0));
-    const bool whole = !timed_out && (command->dv_km_s - sensed_km_s) <
-                                         (SHORT_KM_S + (SHORT_SHARE * command->dv_km_s));
+    const double allowed_km_s = timed_out ? 0.0 : (SHORT_KM_S + (SHORT_SHARE * command->dv_km_s));
+    const bool whole = (command->dv_km_s - sensed_km_s) <= allowed_km_s;
     fc_sensed_burn *sensed = &pilot->navigation.burn;
     *sensed = sensed_burn(pilot, report);
     order->stage = FC_FLOWN;

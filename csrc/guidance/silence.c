@@ -6,8 +6,8 @@
 /* Shares of the longest silence. Main burns leave little propellant to spare, so a leak must be
  * seen sooner while they remain, and sooner still while navigation is refused or something pushes
  * or leaks. */
-#define DEPARTURE_SHARE 0.5
-#define ALERT_SHARE 0.0625
+#define DEPARTURE_SHARE (1.0 / 3.0)
+#define ALERT_SHARE (1.0 / 24.0)
 
 /* Near the Moon, a report comes before a vent this strong could take a quarter of the clearance,
  * or else at this share of a time scale. */

@@ -4,7 +4,7 @@
 
 #include "guidance/pilot.h"
 
-#define FC_USUAL_SILENCE_S (4.0 * FC_HOUR)
+#define FC_USUAL_SILENCE_S (6.0 * FC_HOUR)
 
 /* How soon to ask again after one refused state. */
 static inline double fc_second_look_s(const fc_pilot *pilot)

@@ -35,6 +35,16 @@ static void finishes_a_burn_on_the_other_engine(void)
     }
 }
 
+static void counts_a_slow_overburn_as_whole(void)
+{
+    go_back_to(&first_ignition);
+    ship.thrust_loss[MAIN] = 0.4;
+    burn(1.01);
+    CHECK(ship.lit_s > decision.command.timeout_s);
+    decide();
+    CHECK(noted(FC_SAW_LOW_THRUST) && !noted(FC_SAW_SHORT_BURN) && comes_home());
+}
+
 static void gives_up_with_no_engine_left(void)
 {
     go_back_to(&first_ignition);
@@ -166,6 +176,7 @@ int main(void)
 {
     RUN(reach_ignitions);
     RUN(finishes_a_burn_on_the_other_engine);
+    RUN(counts_a_slow_overburn_as_whole);
     RUN(gives_up_with_no_engine_left);
     RUN(moves_tcms_off_a_lost_engine);
     RUN(changes_an_order_whose_engine_fails_before_ignition);

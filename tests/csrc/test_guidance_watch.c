@@ -20,12 +20,15 @@ static void reach_moments(void)
 
 static void bounds_its_silence(void)
 {
+    go_back_to(&between_burns);
+    fly_until(20.0 * FC_HOUR);
+    CHECK_NEAR(ship.longest_wait_s, 2.0 * FC_HOUR, 1e-6);
     go_back_to(&homeward);
     CHECK(comes_home());
-    CHECK_NEAR(ship.longest_wait_s, 4.0 * FC_HOUR, 1e-6);
+    CHECK_NEAR(ship.longest_wait_s, 6.0 * FC_HOUR, 1e-6);
 
     const double asked_s[] = {0.0, 600.0, 5.0 * FC_HOUR};
-    const double kept_s[] = {4.0 * FC_HOUR, 600.0, 5.0 * FC_HOUR};
+    const double kept_s[] = {6.0 * FC_HOUR, 600.0, 5.0 * FC_HOUR};
     for (size_t i = 0u; i < 3u; i++) {
         set_mission();
         mission.rules.silence_s = asked_s[i];

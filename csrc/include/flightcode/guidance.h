@@ -68,7 +68,7 @@ typedef struct {
     double gate_km, gate_km_s;
     int32_t step_limit; /* of one solve */
     bool steer;         /* the thrust direction may turn in a burn */
-    double silence_s;   /* the longest wait for a report; zero stands for 4 h */
+    double silence_s;   /* the longest wait for a report; zero stands for 6 h */
     double step_s;      /* what one step takes on this processor; zero: notice_s covers it */
     /* Navigation's standard errors on each axis. Where both are stated, a state that no push could
      * explain is refused. Where not, two in a row that agree are believed. */

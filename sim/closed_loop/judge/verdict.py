@@ -123,6 +123,11 @@ def _turning_points(mission: Mission, truth: World) -> Iterator[_TurningPoint]:
     for struck in truth.struck:
         if (time_s := _knowable_s(mission, truth, struck)) is not None:
             yield _TurningPoint(time_s, struck)
+        if struck.strike.kind == kinds.VENT:  # what it does in an outage shows only after that
+            vent_end_s = struck.time_s + struck.strike.span_s()
+            for start_s, end_s in truth.navigation.outages_s:
+                if struck.time_s < start_s < vent_end_s:
+                    yield _TurningPoint(end_s, struck)
 
 
 def _knowable_s(mission: Mission, truth: World, struck: Struck) -> float | None:
