@@ -108,6 +108,7 @@ void fc_set_task(fc_task *task, const fc_table *table, const fc_problem *problem
     leave_out(&task->problem, without, extra_flight_time_s);
     task->problem.entry.target[FC_ENTRY_FLIGHT_PATH_ANGLE] =
         fc_corridor_at(&problem->entry, USUAL_ENTRY_SPEED_KM_S);
+    task->aims_at_site = (problem->entry.site_count > 0) && !has(without, FC_GIVE_UP_SITE);
     fc_limits *limits = &task->problem.limits;
     merge_windows(limits);
     task->earliest_ignition_s = problem->state.time_s;

@@ -32,6 +32,7 @@ typedef struct {
     fc_problem problem;              /* its windows are merged, so that none overlap */
     const fc_patch_problem *patches; /* NULL unless the caller gave the points */
     bool steer;
+    bool aims_at_site; /* the guesses do, even where a search for the blocker leaves sites out */
     int32_t site; /* the landing site that is aimed at; any other that is reached will do as well */
     double earliest_ignition_s;
     double latest_first_ignition_s; /* where the coast from the state comes to harm */
@@ -57,10 +58,10 @@ static inline bool fc_has_entry(const fc_problem *problem)
            problem->entry.target[FC_ENTRY_RADIUS].set;
 }
 
-/* NULL where the task has no sites. */
+/* NULL where there are no sites, or they have been given up. */
 static inline const fc_site *fc_aimed_site(const fc_task *task)
 {
-    return (task->problem.entry.site_count > 0) ? &task->problem.entry.sites[task->site] : NULL;
+    return task->aims_at_site ? &task->problem.entry.sites[task->site] : NULL;
 }
 
 /* Makes a flight stop at the problem's entry interface. */

@@ -16,6 +16,8 @@ from ..closed_loop.flight import CORRIDOR_ONLY, ON_TARGET, OUTCOMES
 from ..plots.style import BLUE, GREEN, ORANGE, RED, styled_figure
 from .summary import Summary
 
+MAP = "Entry and the landing sites"
+
 _BINS = 50
 _MOST_POINTS = 5000  # and every run that is not on target
 _WIDEST_CORRIDORS = 3.0  # errors past this many half-widths are counted in the title
@@ -34,6 +36,7 @@ def campaign_charts(campaign: Summary) -> Iterator[tuple[str, bytes]]:
         ("Total delta-v", _has(columns["total_dv_m_s"]), partial(_total_dv, campaign)),
         ("Delta-v of the TCMs", _has(columns["tcm_dv_m_s"]), partial(_tcm_dv, campaign)),
     ]
+    charts += _site_charts(campaign)
     for name, counts in (
         ("Warm replans with no fault", campaign.routine_iterations),
         ("Other solves: after a fault, or cold", campaign.other_iterations),
@@ -41,7 +44,7 @@ def campaign_charts(campaign: Summary) -> Iterator[tuple[str, bytes]]:
         charts.append((name, bool(counts), partial(_iterations, counts)))
     for name, has_data, draw in charts:
         if has_data:
-            with styled_figure((5.6, 3.5)) as figure:
+            with styled_figure((11.2, 7.0) if name == MAP else (5.6, 3.5)) as figure:
                 axes = figure.subplots()
                 axes.set_title(name)
                 draw(axes)
@@ -49,6 +52,21 @@ def campaign_charts(campaign: Summary) -> Iterator[tuple[str, bytes]]:
                 with matplotlib.rc_context({"svg.hashsalt": name}):
                     figure.savefig(svg, format="svg", dpi=200, metadata={"Date": None})
             yield name, svg.getvalue()
+
+
+def _site_charts(campaign: Summary) -> Iterator[tuple[str, bool, Callable[[Axes], None]]]:
+    if not campaign.sites:
+        return
+    from .site_charts import draw_map, draw_ranges  # SciPy's images are slow to load
+
+    def with_legend(draw: Callable[[Axes], None], axes: Axes) -> None:
+        draw(axes)
+        _legend(axes)
+
+    yield MAP, True, partial(with_legend, partial(draw_map, campaign))
+    for place, count in enumerate(campaign.sites.values()):
+        draw = partial(with_legend, partial(draw_ranges, campaign, place))
+        yield f"Ranges to site {place + 1}", count > 0, draw
 
 
 def _has(column: Array) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from flightcode._support.files import write_whole
 from flightcode._support.text import printable
 
-from .charts import campaign_charts
+from .charts import MAP, campaign_charts
 from .result import Campaign
 from .statistics import Rate, median_of_counts
 from .text import (
@@ -49,10 +49,11 @@ img { width: 100%; }
 
 def write_report(campaign: Campaign, path: Path) -> None:
     title = _text(campaign.setup.title or "Campaign")
-    charts = [
-        f'<img alt="{_text(name)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
+    charts = {
+        name: f'<img alt="{_text(name)}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
         for name, svg in campaign_charts(campaign)
-    ]
+    }
+    site_map = charts.pop(MAP, "")
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -63,7 +64,7 @@ def write_report(campaign: Campaign, path: Path) -> None:
         f'<div class="pair"><div>{_section("Outcomes", rates_table(campaign))}',
         f"</div><div>{_section('Solves', iterations_table(campaign))}</div></div>",
         _section("Figures", figures_table(campaign)),
-        f'<h2>Charts</h2><div class="pair">{"".join(charts)}</div>',
+        f'<h2>Charts</h2>{site_map}<div class="pair">{"".join(charts.values())}</div>',
         _worst_runs(campaign),
         _inputs(campaign),
         "</body></html>\n",

@@ -1,9 +1,12 @@
 """What a campaign keeps of each flight."""
 
+import math
 from dataclasses import dataclass, fields
 from typing import Any
 
+from flightcode._support.constants import EARTH_RADIUS_KM
 from flightcode.scenario.entry_quantities import BY_KEY, FLIGHT_PATH_ANGLE, SITE_KEYS
+from flightcode.scenario.sites import RANGE_KEYS
 
 from ..closed_loop.flight import CORRIDOR_ONLY, CRASHED, ON_TARGET, Flight, judgement
 from ..closed_loop.loop import fly_mission
@@ -35,13 +38,20 @@ class Run:
     azimuth_deg: float | None = None
     speed_km_s: float | None = None
     flight_path_angle_error_deg: float | None = None
-    site_error_deg: float | None = None  # the largest of any other angle that has a target
+    site_error_deg: float | None = (
+        None  # the largest of any other angle with a target, or of a range
+    )
     burns: int = 0
     # Level II iterations of each solve in flight: warm with no fault, and all others.
     routine_iterations: tuple[int, ...] = ()
     other_iterations: tuple[int, ...] = ()
     savable: bool | None = None  # None where it was not judged: it crashed, or is of format 1
     savable_reason: str = ""
+    # With landing sites: the one within reach, and the ranges to it or else to the one aimed at.
+    site: str = ""
+    downrange_km: float | None = None
+    crossrange_km: float | None = None
+    diversions: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("routine_iterations", "other_iterations"):
@@ -67,7 +77,9 @@ class Run:
 
 
 # A member that is named as an entry quantity takes its flown value.
-_ENTRY_COLUMNS = tuple(member.name for member in fields(Run) if member.name in BY_KEY)
+_ENTRY_COLUMNS = tuple(
+    member.name for member in fields(Run) if member.name in (*BY_KEY, *RANGE_KEYS)
+)
 
 
 def fly_run(mission: Mission, seed: int) -> Run:
@@ -85,6 +97,8 @@ def crashed(seed: int, reason: str) -> Run:
 def run_of(flight: Flight) -> Run:
     entry, errors = flight.entry, flight.entry_error
     flown: dict[str, Any] = {key: getattr(entry, key, None) for key in _ENTRY_COLUMNS}
+    misses_deg = [errors[key] for key in SITE_KEYS if key in errors]
+    misses_deg += [math.degrees(errors[k] / EARTH_RADIUS_KM) for k in RANGE_KEYS if k in errors]
     solves = [solve for solve in flight.solves if solve.cause != "nominal"]
     routine = [solve.cause == "routine" and solve.warm for solve in solves]
     return Run(
@@ -100,7 +114,9 @@ def run_of(flight: Flight) -> Run:
         entry_time_s=entry.time_s if entry else None,
         **flown,
         flight_path_angle_error_deg=errors.get(FLIGHT_PATH_ANGLE.key),
-        site_error_deg=max((abs(errors[key]) for key in SITE_KEYS if key in errors), default=None),
+        site_error_deg=max(map(abs, misses_deg), default=None),
+        site=(entry and entry.site) or "",
+        diversions=len(flight.diversions),
         savable=flight.savable,
         savable_reason=flight.savable_reason,
         burns=len(flight.burns),

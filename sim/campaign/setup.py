@@ -5,8 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
+from flightcode import Site
 from flightcode._core import EntryQuantity
+from flightcode._support.checked import as_range, refuse
+from flightcode._support.fields import checked_numbers
+from flightcode.replay.ground_track import ground_track_deg
 
 from ..closed_loop.mission import Mission
 
@@ -28,6 +33,33 @@ class Setup:
     requirements: Mapping[str, float] = field(default_factory=dict)
     inputs: Mapping[str, str] = field(default_factory=dict)  # as text, under the report's labels
     replay_words: tuple[str, ...] = ()
+    # Each landing site by its name: latitude, longitude, the ends of downrange, and crossrange.
+    sites: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
+    nominal_site: str = ""
+    nominal_azimuth_deg: float | None = None
+    nominal_track_deg: tuple[float, ...] = ()  # latitude and longitude by turns, up to entry
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sites", {name: tuple(s) for name, s in self.sites.items()})
+
+
+def sites_of(setup: Setup) -> list[Site]:
+    """Raises InputError where the stored numbers are not those of sites and a track."""
+    if setup.sites and (len(setup.nominal_track_deg) % 2 or not setup.nominal_track_deg):
+        refuse("nominal_track_deg", setup.nominal_track_deg, "it must hold pairs of angles")
+    sites = []
+    for name, numbers in setup.sites.items():
+        north, east, near, far, across = checked_numbers("a site", numbers, 5)
+        sites.append(
+            Site(
+                name=name,
+                geodetic_latitude_deg=north,
+                longitude_deg=east,
+                downrange_km=(near, far),
+                crossrange_km=across,
+            )
+        )
+    return sites
 
 
 def setup_of(mission: Mission, runs: int, replay_words: Sequence[str]) -> Setup:
@@ -47,7 +79,29 @@ def setup_of(mission: Mission, runs: int, replay_words: Sequence[str]) -> Setup:
         requirements={k: v for k, v in vars(mission.requirements).items() if v is not None},
         inputs=_inputs(mission),
         replay_words=tuple(replay_words),
+        **_site_members(mission),
     )
+
+
+def _site_members(mission: Mission) -> dict[str, Any]:
+    entry, plan = mission.scenario.entry, mission.nominal_plan
+    if not (entry and entry.sites and plan):
+        return {}
+    landing, track = plan.flight.landing, ground_track_deg(mission.onboard_table, plan.flight.end)
+    return {
+        "sites": {
+            s.name: (
+                s.geodetic_latitude_deg,
+                s.longitude_deg,
+                *as_range(s.downrange_km),
+                s.crossrange_km,
+            )
+            for s in entry.sites
+        },
+        "nominal_site": entry.sites[landing.site].name if landing.in_reach else "",
+        "nominal_azimuth_deg": math.degrees(plan.flight.entry[EntryQuantity.AZIMUTH]),
+        "nominal_track_deg": tuple(angle for place in track for angle in place),
+    }
 
 
 def _inputs(mission: Mission) -> dict[str, str]:

@@ -21,6 +21,7 @@ _COLUMNS = (
     *("total_dv_m_s", "tcm_dv_m_s", "propellant_left_kg", "lowest_lunar_altitude_km"),
     *("entry_time_s", "longitude_deg", "geodetic_latitude_deg"),
     *("flight_path_angle_error_deg", "site_error_deg", "savable"),
+    *("azimuth_deg", "downrange_km", "crossrange_km", "diversions"),
 )
 _WORST_KEPT = 10
 _UNKNOWN_REPLAY = ("flightcode", "fly", "SCENARIO", "FLAGS")
@@ -58,6 +59,17 @@ class Summary:
         """All the other runs that did not make the corridor."""
         return Rate(self.runs - self.corridor.count - self.unsavable.count, self.runs)
 
+    @property
+    def sites(self) -> dict[str, int]:
+        """How many runs could reach each landing site."""
+        places = enumerate(self.setup.sites)
+        return {name: int(np.count_nonzero(self.columns["site"] == i)) for i, name in places}
+
+    @property
+    def diverted(self) -> Rate:
+        """The runs in which guidance turned to another landing site."""
+        return Rate(int(np.count_nonzero(self.columns["diversions"] > 0)), self.runs)
+
     def replay_command(self, seed: int) -> str:
         words = self.replay_words or _UNKNOWN_REPLAY
         return shlex.join([*words, "--seed", str(seed)])
@@ -65,6 +77,7 @@ class Summary:
 
 def summarize(runs: Iterable[Run], setup: Setup) -> Summary:
     columns = {name: array("d") for name in _COLUMNS}
+    places, sites = {name: i for i, name in enumerate(setup.sites)}, array("d")
     outcomes, given_up = Counter[str](), Counter[str]()
     routine, other = Counter[int](), Counter[int]()
     worst: list[Run] = []
@@ -89,6 +102,7 @@ def summarize(runs: Iterable[Run], setup: Setup) -> Summary:
         for name, column in columns.items():
             value = getattr(run, name)
             column.append(math.nan if value is None else value)
+        sites.append(places.get(run.site, math.nan))
         if len(worst) < _WORST_KEPT or badness(run) > badness(worst[-1]):
             worst = sorted([*worst, run], key=badness, reverse=True)[:_WORST_KEPT]
     return Summary(
@@ -99,7 +113,9 @@ def summarize(runs: Iterable[Run], setup: Setup) -> Summary:
         routine_iterations=dict(sorted(routine.items())),
         other_iterations=dict(sorted(other.items())),
         worst=tuple(worst),
-        columns={name: np.frombuffer(column) for name, column in columns.items()},
+        columns={
+            name: np.frombuffer(column) for name, column in (columns | {"site": sites}).items()
+        },
         replay_words=setup.replay_words,
         setup=setup,
         outcome_ranks=bytes(ranks),

@@ -26,6 +26,8 @@ _FIGURES = {
     "entry_time_s": ("entry, h after the epoch", HOUR_S, 2),
     "flight_path_angle_error_deg": ("flight path angle error, deg", 1, 4),
     "site_error_deg": ("largest other angle error, deg", 1, 4),
+    "downrange_km": ("downrange to the site, km", 1, 1),
+    "crossrange_km": ("crossrange to the site, km", 1, 1),
 }
 _WORST_KEYS = ("seed", "outcome", "reason", "faults", "savable", "savable_reason")
 _QUANTILES = {"least": 0, "p1": 1, "median": 50, "p99": 99, "most": 100}
@@ -51,6 +53,10 @@ def rates_table(campaign: Summary) -> Table:
     rates |= {name: Rate(count, campaign.runs) for name, count in campaign.outcomes.items()}
     if campaign.corridor.count < campaign.runs:
         rates |= {"lost": campaign.lost, "could not be saved": campaign.unsavable}
+    for name, count in campaign.sites.items():
+        rates[f"can reach {name}"] = Rate(count, campaign.runs)
+    if campaign.diverted.count:
+        rates["diverted to another site"] = campaign.diverted
     for name, count in campaign.given_up.items():
         rates[f"gave up {concessions_text((name,))}"] = Rate(count, campaign.runs)
     rows = [
@@ -127,6 +133,8 @@ def campaign_document(campaign: Summary) -> dict[str, Any]:
         "lost": campaign.lost.count,
         "unsavable": campaign.unsavable.count,
         "given_up": campaign.given_up,
+        "sites": campaign.sites,
+        "diverted": campaign.diverted.count,
         "figures": {
             name: dict(zip(_QUANTILES, values, strict=True))
             for name, values in _quantiles(campaign).items()

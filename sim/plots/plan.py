@@ -14,6 +14,7 @@ from flightcode._support.constants import EARTH_RADIUS_KM, MOON_RADIUS_KM, MOON_
 from flightcode._support.files import PathLike
 from flightcode._support.text import printable
 from flightcode.plan.records import verdict
+from flightcode.replay.ground_track import ground_track_deg
 from flightcode.replay.trajectory import Leg, legs_of
 from flightcode.solving.mission_table import table_for
 
@@ -21,6 +22,7 @@ from .style import BLUE, GREEN, GREY, ORANGE, RED, SKY, saved_figure
 
 _UNIT_KM = 1000.0
 _POINTS_PER_LEG = 1500
+_MAP_HEIGHT_IN = 6.5
 
 
 def plot_plan(scenario: Scenario, plan: Plan, path: PathLike) -> None:
@@ -29,13 +31,32 @@ def plot_plan(scenario: Scenario, plan: Plan, path: PathLike) -> None:
     title = "\n".join(textwrap.fill(printable(line)[:300], 100) for line in lines if line)
     with_history = bool(plan.effort.steps) or not plan.flies  # an optimiser's plan has none
     rows = plan.flies + with_history
-    with saved_figure(path, (12, 1 + 4 * rows), title) as figure:
-        panels = figure.subplots(rows, 2, squeeze=False).ravel()
+    with_map = bool(plan.flies and plan.entry and scenario.entry and scenario.entry.sites)
+    with saved_figure(path, (12, 1 + 4 * rows + _MAP_HEIGHT_IN * with_map), title) as figure:
+        grid = figure.add_gridspec(
+            with_map + rows, 2, height_ratios=[_MAP_HEIGHT_IN] * with_map + [4] * rows
+        )
+        if with_map:
+            draw_map(figure.add_subplot(grid[0, :]), scenario, plan)
+        panels = [figure.add_subplot(grid[i]) for i in range(2 * with_map, 2 * (with_map + rows))]
         if plan.flies:
             _draw_paths(panels[0], panels[1], scenario, plan)
         if with_history:
             _draw_level_one(panels[-2], plan.effort.history)
             _draw_level_two(panels[-1], plan.effort.history)
+
+
+def draw_map(axes: Axes, scenario: Scenario, plan: Plan) -> None:
+    from .globe import direction  # SciPy's images are slow to load
+    from .site_map import EntryPoint, draw_site_map
+
+    entry = plan.entry
+    assert scenario.entry and entry and plan.end
+    track = np.array(ground_track_deg(table_for(scenario, plan.end.time_s), plan.end))
+    point = EntryPoint(entry.geodetic_latitude_deg, entry.longitude_deg, entry.azimuth_deg)
+    draw_site_map(axes, scenario.entry.sites, entry.site, point, direction(*track.T))
+    axes.set_title("Entry and the landing sites")
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5)
 
 
 def _draw_paths(near: Axes, far: Axes, scenario: Scenario, plan: Plan) -> None:

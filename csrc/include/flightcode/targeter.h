@@ -27,8 +27,8 @@ typedef struct {
     int32_t skip_candidates;    /* pass over this many of the best-ranked guesses */
     uint32_t may_give_up;       /* FC_GIVE_UP_ flags */
     double extra_flight_time_s; /* how much FC_GIVE_UP_FLIGHT_TIME gives */
-    /* Each landing site has a search, in their order, and the cheapest plan is taken; without
-     * `trim`, the first. With this, the other sites are tried only if the first has no plan. */
+    /* Each landing site has a search, and the cheapest plan is taken; without `trim`, the first
+     * found. With this, the other sites are tried only if the first has no plan. */
     bool keep_first_site;
 } fc_settings;
 

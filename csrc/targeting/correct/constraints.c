@@ -147,7 +147,7 @@ static void add_entry_slopes(const fc_model *model, const double *rates, const d
 static void constrain_site(fc_model *model, const fc_task *task, const fc_entry_view *view,
                            const double *rates)
 {
-    const fc_site *site = fc_aimed_site(task);
+    const fc_site *site = &task->problem.entry.sites[task->site];
     double ranges_km[FC_SITE_RANGES];
     fc_ranges_to(view, site, ranges_km);
     for (int32_t i = 0; i < FC_SITE_RANGES; i++) {
@@ -187,7 +187,7 @@ static void constrain_entry(fc_model *model, const fc_task *task, const fc_point
                              fc_add_row(model, fc_tag(FC_ROW_ENTRY, i), value, allowed, unit));
         }
     }
-    if (fc_aimed_site(task) != NULL) {
+    if (entry->site_count > 0) {
         constrain_site(model, task, &view, rates);
     }
 }

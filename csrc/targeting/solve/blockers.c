@@ -84,11 +84,13 @@ bool fc_omit_next(fc_solver *solve)
     }
     const uint32_t omitted = omitted_by(solve->omission);
     const bool unhurried = (omitted & FC_GIVE_UP_FLIGHT_TIME) != 0u;
+    /* The likeliest landing site stands for them all. */
+    const bool turned = fc_turn_to_first_site(&solve->task, &solve->settings);
     fc_set_task(&solve->task, solve->task.table, &solve->problem,
                 solve->relaxation | WITHOUT_COSTS | omitted,
                 unhurried ? FC_HUGE : solve->settings.extra_flight_time_s);
     /* Other omissions keep the guesses, which come as near to those constraints as they can. */
-    fc_repeat_search(solve, unhurried);
+    fc_repeat_search(solve, unhurried || turned);
     return true;
 }
 

@@ -12,8 +12,8 @@ bool fc_relax_further(fc_solver *solve)
     const uint32_t left = solve->settings.may_give_up & ~solve->relaxation;
     const uint32_t lowest_flag = left & (0u - left);
     if (lowest_flag != 0u) {
-        solve->task.site = 0;
         fc_relax(solve, solve->relaxation | lowest_flag);
+        (void)fc_turn_to_first_site(&solve->task, &solve->settings);
     }
     return lowest_flag != 0u;
 }

@@ -2,6 +2,56 @@
 
 #include "targeting/solve/solver.h"
 
+/* A return's track passes over the point opposite the Moon as it was at departure, about this far
+ * downrange. Departure is at about this share of the time allowed. Both only set the order. */
+#define ANTIPODE_DOWNRANGE_KM 2200.0
+#define DEPARTURE_SHARE 0.35
+
+#define NO_SITE (-1)
+
+/* The Earth turns any longitude under the track, so what strains a return is the latitude from
+ * that point to the site. This is its share of what the site's windows could span. */
+static double strain_of(const fc_task *task, const fc_settings *settings, int32_t index)
+{
+    const fc_site *site = &task->problem.entry.sites[index];
+    const double now_s = task->problem.state.time_s;
+    const double departure_s =
+        now_s + (DEPARTURE_SHARE * fc_max(task->latest_entry_s - now_s, 0.0));
+    const fc_vec3 moon = fc_moon_state(task->table, departure_s).position_km;
+    const double opposite = fc_atan2(-moon.z, fc_sqrt((moon.x * moon.x) + (moon.y * moon.y)));
+    const double span_km = fc_max(site->most_downrange_km - ANTIPODE_DOWNRANGE_KM,
+                                  ANTIPODE_DOWNRANGE_KM - site->least_downrange_km) +
+                           site->crossrange_km;
+    return (settings->keep_first_site && (index == 0))
+               ? -1.0
+               : (FC_EARTH_RADIUS_KM * fc_abs(site->geodetic_latitude_rad - opposite) /
+                  (span_km + 1.0));
+}
+
+/* Sites are tried from the least strain up, so that a plan exists early. */
+static int32_t site_after(const fc_task *task, const fc_settings *settings, int32_t last)
+{
+    int32_t next = NO_SITE;
+    double least = FC_HUGE;
+    for (int32_t i = 0; i < task->problem.entry.site_count; i++) {
+        const double strain = strain_of(task, settings, i);
+        const double passed = (last == NO_SITE) ? -FC_HUGE : strain_of(task, settings, last);
+        if (((strain > passed) || ((strain == passed) && (i > last))) && (strain < least)) {
+            least = strain;
+            next = i;
+        }
+    }
+    return next;
+}
+
+bool fc_turn_to_first_site(fc_task *task, const fc_settings *settings)
+{
+    const int32_t first = site_after(task, settings, NO_SITE);
+    const bool turns = (first != NO_SITE) && (first != task->site);
+    task->site = turns ? first : task->site;
+    return turns;
+}
+
 static bool is_better(const fc_plan *plan, const fc_plan_aside *aside)
 {
     return fc_has_burns(plan) && ((plan->given_up != aside->given_up)
@@ -76,12 +126,13 @@ bool fc_turn_to_next_site(fc_task *task, const fc_settings *settings, fc_plan *p
     const bool is_content =
         fc_has_burns(plan) &&
         (!settings->trim || (settings->keep_first_site && (plan->flight.landing.site == 0)));
-    if (is_content || ((task->site + 1) >= task->problem.entry.site_count)) {
+    const int32_t next = site_after(task, settings, task->site);
+    if (is_content || (next == NO_SITE)) {
         fc_clear_aside(aside);
         return false;
     }
     set_aside(plan, aside);
-    task->site++;
-    task->work += 20000;
+    task->site = next;
+    task->work += 40000;
     return true;
 }

@@ -25,6 +25,9 @@ static inline void fc_clear_aside(fc_plan_aside *aside)
     aside->blocker.kind = FC_MISS_NOTHING;
 }
 
+/* Aims the task at the site to try first. True where that is a change. */
+bool fc_turn_to_first_site(fc_task *task, const fc_settings *settings);
+
 /* After one site's search: sets its plan aside, and aims the task at the next site. False where no
  * site is left to try; the plan is then the best of all. */
 bool fc_turn_to_next_site(fc_task *task, const fc_settings *settings, fc_plan *plan,

@@ -43,8 +43,8 @@ static void finish(fc_solver *solve)
 
 static void search_under(fc_solver *solve, uint32_t relaxation)
 {
-    solve->task.site = 0;
     fc_relax(solve, relaxation);
+    (void)fc_turn_to_first_site(&solve->task, &solve->settings);
     fc_begin_search(solve);
 }
 
@@ -76,6 +76,7 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
     solve->task.patches = NULL;
     solve->task.steer = settings->steer;
     solve->task.work = 0;
+    solve->task.site = 0;
     fc_clear_aside(&solve->aside);
     solve->omission = FC_NO_OMISSION;
     solve->least_km_s = FC_HUGE;
