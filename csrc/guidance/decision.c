@@ -73,11 +73,16 @@ static bool is_homeward(const fc_pilot *pilot)
     return pilot->course.pending.count == 0;
 }
 
+static bool can_burn(const fc_pilot *pilot)
+{
+    return fc_dv_left_km_s(pilot, fc_working_engine(pilot, true)) > 0.0;
+}
+
 /* The next burn that needs a decision, or FC_HUGE. Without navigation, a TCM waits for it. */
 static double next_burn_s(const fc_pilot *pilot)
 {
     double tcm_s;
-    if (!fc_plan_stands(pilot)) {
+    if (!fc_plan_stands(pilot) || !can_burn(pilot)) {
         return FC_HUGE;
     }
     if ((fc_next_tcm(pilot, &tcm_s) != FC_NO_TCM) &&
@@ -294,7 +299,7 @@ static bool calls_for_solve(fc_pilot *pilot)
 {
     const fc_course *course = &pilot->course;
     const bool rested = fc_now(pilot) >= course->next_search_s;
-    if (!(fc_dv_left_km_s(pilot, fc_working_engine(pilot, true)) > 0.0) || looks_again(pilot)) {
+    if (!can_burn(pilot) || looks_again(pilot)) {
         return false;
     }
     if (!fc_plan_stands(pilot)) {

@@ -2,7 +2,7 @@
 
 from flightcode import _core
 from flightcode._core import MissKind, Outcome, guidance
-from flightcode._core.guidance import NOTES, Action, Command, Decision
+from flightcode._core.guidance import NOTES, Action, Command, Decision, Report
 from flightcode._support.constants import HOUR_S
 from flightcode.scenario.concessions import concessions, concessions_text
 from flightcode.solving.blockers import blocker_of
@@ -62,7 +62,8 @@ class Log:
     def add(self, time_s: float, kind: str, text: str) -> None:
         self.events.append(Event(time_s, kind, text))
 
-    def add_decision(self, time_s: float, decision: Decision) -> None:
+    def add_decision(self, report: Report, decision: Decision) -> None:
+        time_s = report.navigation.time_s
         lasted, self._lasting_notes = self._lasting_notes, decision.notes & _LASTING
         notes = decision.notes & ~lasted
         if lasted & ~decision.notes & NOTES["refused-navigation"]:
@@ -94,11 +95,16 @@ class Log:
             )
             self.add(time_s, "skip", f"{name}: {dv_m_s:.3f} m/s is too small to matter")
         if decision.action == Action.GIVE_UP:
-            in_time = decision.wake_s < self._mission.onboard_table.end_s
-            self.failure = "no engine is left" if in_time else self.failure or "its table ends"
+            self.failure = self._why_it_gave_up(report, decision)
             self.add(time_s, "guidance", f"gives up: {self.failure}")
         elif self.failure and decision.solves:
             self.add(time_s, "guidance", "has no way home; it keeps watch, and will search again")
+
+    def _why_it_gave_up(self, report: Report, decision: Decision) -> str:
+        if 0 < len(self._mission.engines) == report.lost_engines.bit_count():
+            return "no engine is left"
+        in_table = decision.wake_s < self._mission.onboard_table.end_s
+        return self.failure or ("entry is too near" if in_table else "its table ends")
 
     def add_burn(self, command: Command, firing: Firing) -> None:
         impulse = command.engine == guidance.IMPULSE

@@ -115,15 +115,15 @@ class _Loop:
     def _decide(self) -> Decision | None:
         """None where the decision is lost to a reset, or its order comes too late."""
         truth, log = self._truth, self._log
-        reported_s = truth.time_s
-        decision, damaged = self._avionics.decide(truth.report())
+        reported_s, report = truth.time_s, truth.report()
+        decision, damaged = self._avionics.decide(report)
         if damaged:
             log.add(reported_s, "computer", f"finds damage in {damaged}, and restores its state")
         ready_s = reported_s + decision.steps * self._mission.rules.step_s
         if not truth.await_decision(ready_s):
             return None
         self._avionics.save()
-        log.add_decision(reported_s, decision)
+        log.add_decision(report, decision)
         if decision.action == Action.FIRE and (late_s := ready_s - decision.command.ignition_s) > 0:
             name = self._mission.burn_name(decision.command.id)
             log.add(ready_s, "skip", f"{name}: the order came {late_s:,.1f} s after its ignition")

@@ -55,6 +55,15 @@ static void gives_up_with_no_engine_left(void)
     CHECK(plan.outcome == FC_NO_PLAN_YET);
 }
 
+static void does_not_wait_up_for_a_tcm_with_empty_tanks(void)
+{
+    go_back_to(&last_ignition);
+    fly_through(2, 1.0);
+    leak_to(0.0);
+    const int fired = ship.firing_count;
+    CHECK(comes_home() && (ship.firing_count == fired)); /* within the bench's MOST_DECISIONS */
+}
+
 static void moves_tcms_off_a_lost_engine(void)
 {
     go_back_to(&last_ignition);
@@ -178,6 +187,7 @@ int main(void)
     RUN(finishes_a_burn_on_the_other_engine);
     RUN(counts_a_slow_overburn_as_whole);
     RUN(gives_up_with_no_engine_left);
+    RUN(does_not_wait_up_for_a_tcm_with_empty_tanks);
     RUN(moves_tcms_off_a_lost_engine);
     RUN(changes_an_order_whose_engine_fails_before_ignition);
     RUN(plans_on_the_thrust_that_it_sensed);

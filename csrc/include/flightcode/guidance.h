@@ -104,7 +104,7 @@ typedef enum {
     FC_COAST = 0,          /* report again at wake_s, or at once if an engine fails */
     FC_FIRE = 1,           /* fly `command`, and report at cut-off */
     FC_COAST_TO_ENTRY = 2, /* nothing is left that could be done */
-    FC_GIVE_UP = 3         /* there is no way home, and no engine or no table left to find one */
+    FC_GIVE_UP = 3         /* there is no way home, and no engine, time or table left to find one */
 } fc_action;
 
 /* Thrust points as in fc_thrust, from ignition, until the sensed delta-v reaches dv_km_s. */
