@@ -45,6 +45,16 @@ add_library(flightcode STATIC
   targeting/guess/conic/scan.c
   targeting/guess/guesses.c
   targeting/guess/ignition_times.c
+  targeting/guess/long_burn.c
+  targeting/guess/numerical/chart.c
+  targeting/guess/numerical/family.c
+  targeting/guess/numerical/itinerary.c
+  targeting/guess/numerical/merit.c
+  targeting/guess/numerical/points.c
+  targeting/guess/numerical/rough_flight.c
+  targeting/guess/numerical/seeds.c
+  targeting/guess/numerical/trace.c
+  targeting/guess/numerical/tuning.c
   targeting/guess/survey.c
   targeting/guess/warm_start.c
   targeting/solve/attempt.c

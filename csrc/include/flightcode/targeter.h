@@ -12,7 +12,7 @@
 extern "C" {
 #endif
 
-#define FC_WORKSPACE_WORDS 27600
+#define FC_WORKSPACE_WORDS 28900
 
 /* Opaque. Static storage suits it: it is too large for a flight stack. */
 typedef struct {

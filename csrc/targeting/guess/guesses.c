@@ -9,7 +9,7 @@
 #define FAMILY_NUMBER(name) name##_number,
 typedef enum { FC_GUESS_FAMILIES(FAMILY_NUMBER) FAMILY_COUNT } family_number;
 
-/* Each of these five makes one call on the family with a given number. */
+/* Each of these six makes one call on the family with a given number. */
 
 static void begin_family(fc_guesses *guesses, fc_task *task, int32_t family)
 {
@@ -18,6 +18,16 @@ static void begin_family(fc_guesses *guesses, fc_task *task, int32_t family)
         name##_begin(&guesses->name##_state, task, &guesses->survey);                              \
     }
     FC_GUESS_FAMILIES(BEGIN)
+}
+
+static bool widen_family(fc_guesses *guesses, fc_task *task, int32_t family, const fc_wish *wish)
+{
+#define WIDEN(name)                                                                                \
+    if (family == (int32_t)name##_number) {                                                        \
+        return name##_widen(&guesses->name##_state, task, &guesses->survey, wish);                 \
+    }
+    FC_GUESS_FAMILIES(WIDEN)
+    return false;
 }
 
 static fc_advance_result advance_family(fc_guesses *guesses, fc_task *task, int32_t family)
@@ -63,8 +73,32 @@ bool fc_guess_path(const fc_guesses *guesses, fc_task *task, const fc_guess *gue
 void fc_begin_guesses(fc_guesses *guesses, fc_task *task)
 {
     guesses->at_work = SURVEYING;
+    guesses->round = 0;
     guesses->count = 0;
     fc_begin_survey(&guesses->survey, task);
+}
+
+static void drop_guesses_of(fc_guesses *guesses, int32_t family)
+{
+    int32_t kept = 0;
+    for (int32_t i = 0; i < guesses->count; i++) {
+        guesses->ranked[kept] = guesses->ranked[i];
+        kept += (guesses->ranked[i].family != family) ? 1 : 0;
+    }
+    guesses->count = kept;
+}
+
+bool fc_widen_guesses(fc_guesses *guesses, fc_task *task, const fc_wish *wish)
+{
+    for (int32_t family = 0; family < (int32_t)FAMILY_COUNT; family++) {
+        if (widen_family(guesses, task, family, wish)) {
+            drop_guesses_of(guesses, family);
+            guesses->at_work = family;
+            guesses->round++;
+            return true;
+        }
+    }
+    return false;
 }
 
 /* In a full list, the dearest drops out. */
@@ -88,7 +122,7 @@ static void collect(fc_guesses *guesses, int32_t family)
     for (int32_t index = 0; index < FC_MAX_GUESSES; index++) {
         const double cost_km_s = cost_of(guesses, family, index);
         if (cost_km_s < FC_HUGE) {
-            rank(guesses, (fc_guess){family, index, cost_km_s, false});
+            rank(guesses, (fc_guess){family, index, cost_km_s, guesses->round, false});
         }
     }
 }
@@ -109,6 +143,9 @@ fc_advance_result fc_advance_guesses(fc_guesses *guesses, fc_task *task)
             return FC_WORKING;
         }
         collect(guesses, guesses->at_work);
+        if (guesses->round > 0) {
+            return FC_FINISHED;
+        }
     }
     guesses->at_work++;
     begin_family(guesses, task, guesses->at_work);
@@ -141,7 +178,8 @@ const fc_guess *fc_pick_guess(fc_guesses *guesses)
     for (int32_t i = 0; i < guesses->count; i++) {
         fc_guess *guess = &guesses->ranked[i];
         const double cost_km_s = guess->tried ? FC_HUGE : marked_down_cost(guesses, guess);
-        if (cost_km_s < best_km_s) {
+        if ((cost_km_s < FC_HUGE) && ((best == NULL) || (guess->round > best->round) ||
+                                      ((guess->round == best->round) && (cost_km_s < best_km_s)))) {
             best = guess;
             best_km_s = cost_km_s;
         }

@@ -5,6 +5,7 @@
 #define ROOM_BEFORE_WINDOW_S FC_HOUR /* the least in which to place a burn, */
 #define LEAD_BEFORE_WINDOW_S 600.0   /* which starts this long before the window */
 #define WAIT_AFTER_WINDOW_S 1.0
+#define SPARE_LEAD_S 600.0 /* by which an unused burn comes before the next */
 
 static double out_of_windows(const fc_limits *limits, double time_s, fc_window room)
 {
@@ -35,6 +36,16 @@ static double spare_time(const fc_task *task, const fc_ignition_times *times, in
     const int32_t gaps = 2 + next - burn;
     const double gap_s = fc_min(USUAL_GAP_S, (room.end_s - room.start_s) / (double)gaps);
     return out_of_windows(&task->problem.limits, room.start_s + ((burn > 0) ? gap_s : 0.0), room);
+}
+
+void fc_lead_with_spare_burns(const fc_task *task, int32_t first_used, fc_ignition_times *times)
+{
+    for (int32_t burn = first_used - 1; burn >= 0; burn--) {
+        const double time_s =
+            times->ignition_s[burn + 1].value - task->problem.limits.burn_spacing_s - SPARE_LEAD_S;
+        times->ignition_s[burn] = (fc_optional){
+            time_s > (task->earliest_ignition_s + (SPARE_LEAD_S * (double)burn)), time_s};
+    }
 }
 
 bool fc_complete_ignition_times(const fc_task *task, double end_s, fc_ignition_times *times)

@@ -9,6 +9,9 @@ typedef struct {
     double duration_s[FC_MAX_BURNS];
 } fc_ignition_times;
 
+/* Keeps the burns ahead of the first used one close to it: every turn between costs points. */
+void fc_lead_with_spare_burns(const fc_task *task, int32_t first_used, fc_ignition_times *times);
+
 /* Gives every burn a time: its own where the problem sets one, or the one here, or else as soon as
  * may be for the first and up to a day after the last for the rest.
  * False where they are then out of order. */

@@ -87,7 +87,7 @@ static fc_advance_result take_step(fc_survey *survey, fc_task *task)
         close_anchor(survey, task->table, before.time_s);
         return FC_FINISHED;
     }
-    if ((before.center == FC_EARTH) && (now.center == FC_EARTH) &&
+    if ((survey->count > 0) && (before.center == FC_EARTH) && (now.center == FC_EARTH) &&
         (task->flight.status != FC_AT_ENTRY) &&
         (fc_dot(before.position_km, before.velocity_km_s) < 0.0) &&
         (fc_dot(now.position_km, now.velocity_km_s) >= 0.0) &&

@@ -7,12 +7,22 @@
 #define SPARE_ATTEMPTS 3
 #define SPARE_FAILED_ATTEMPTS 12
 
+/* Attempts on one round of guesses, while another may come. */
+#define EARLY_ATTEMPTS 2
+
+/* The later rounds may take this share of the steps that are left. The landing sites share it. */
+#define ROUND_SHARE 0.34
+
 /* Enough to put a number on a miss, where no plan is hoped for. */
 #define ATTEMPTS_TO_MEASURE 2
 
 /* Guesses are never so wrong that one this much dearer than a path in hand could beat it. */
 #define HOPELESS_RATIO 1.15
 #define HOPELESS_KM_S 0.03
+
+/* The same for those of later rounds, which have been flown. */
+#define FLOWN_HOPELESS_RATIO 1.08
+#define FLOWN_HOPELESS_KM_S 0.001
 
 void fc_attempt_path(fc_solver *solve, const fc_state *on_coast)
 {
@@ -48,6 +58,7 @@ void fc_begin_search(fc_solver *solve)
     solve->attempts = 0;
     solve->closed_attempts = 0;
     solve->least_km_s = FC_HUGE;
+    solve->is_widest = false;
     if (solve->task.patches != NULL) {
         attempt_given_points(solve);
     } else {
@@ -67,6 +78,38 @@ void fc_repeat_search(fc_solver *solve, bool new_guesses)
     }
 }
 
+static double cheapest_found(const fc_solver *solve)
+{
+    return fc_has_burns(&solve->plan) ? solve->plan.flight.total_dv_km_s : solve->least_km_s;
+}
+
+/* Conics serve a low orbit. A caller who picks among the guesses wants no more of them. */
+static bool may_widen(const fc_solver *solve)
+{
+    const fc_settings *settings = &solve->settings;
+    return !solve->is_widest && (solve->task.patches == NULL) && !fc_seeks_blocker(solve) &&
+           !solve->start.guesses.survey.circling && (settings->skip_candidates == 0) &&
+           (!fc_has_burns(&solve->plan) || (settings->trim && (settings->candidates > 1)));
+}
+
+bool fc_widen_search(fc_solver *solve)
+{
+    if (!may_widen(solve)) {
+        return false;
+    }
+    const double steps = (double)solve->settings.step_limit - (double)solve->plan.effort.steps;
+    const double sites = fc_max((double)solve->task.problem.entry.site_count, 1.0);
+    const fc_wish wish = {cheapest_found(solve), ROUND_SHARE * steps * (double)FC_STEP_WORK / sites,
+                          !fc_has_burns(&solve->plan)};
+    solve->is_widest = !fc_widen_guesses(&solve->start.guesses, &solve->task, &wish);
+    if (!solve->is_widest) {
+        solve->attempts = 0;
+        solve->closed_attempts = 0;
+        solve->stage = FC_FINDING_GUESSES;
+    }
+    return true;
+}
+
 static bool has_tried_enough(const fc_solver *solve)
 {
     const fc_settings *settings = &solve->settings;
@@ -74,6 +117,9 @@ static bool has_tried_enough(const fc_solver *solve)
         return solve->attempts >= ((solve->task.patches != NULL) ? 1 : ATTEMPTS_TO_MEASURE);
     }
     if (solve->task.patches != NULL) {
+        return true;
+    }
+    if (may_widen(solve) && (solve->attempts >= EARLY_ATTEMPTS)) {
         return true;
     }
     if (fc_has_burns(&solve->plan)) {
@@ -90,8 +136,10 @@ static bool has_tried_enough(const fc_solver *solve)
 
 static bool is_hopeless(const fc_solver *solve, const fc_guess *guess)
 {
-    const double found_km_s =
-        fc_has_burns(&solve->plan) ? solve->plan.flight.total_dv_km_s : solve->least_km_s;
+    const double found_km_s = cheapest_found(solve);
+    if (guess->round > 0) {
+        return guess->cost_km_s > ((FLOWN_HOPELESS_RATIO * found_km_s) + FLOWN_HOPELESS_KM_S);
+    }
     const double best_km_s = fc_max(found_km_s, solve->start.guesses.ranked[0].cost_km_s);
     return guess->cost_km_s > ((HOPELESS_RATIO * best_km_s) + HOPELESS_KM_S);
 }

@@ -10,6 +10,10 @@ void fc_begin_search(fc_solver *solve);
 /* Goes over the same guesses, or points, again. With `new_guesses` they are first made anew. */
 void fc_repeat_search(fc_solver *solve, bool new_guesses);
 
+/* Turns to another round of guesses, or where there is none to the rest of those in hand.
+ * False where the search is over. */
+bool fc_widen_search(fc_solver *solve);
+
 /* Begins an attempt on the path that Level II holds. `on_coast` is a state before its first point.
  */
 void fc_attempt_path(fc_solver *solve, const fc_state *on_coast);

@@ -6,9 +6,6 @@
 #include "targeting/solve/relaxation.h"
 #include "targeting/solve/search.h"
 
-/* A step ends once it has done this much work, in rough instructions. The last advance may add
- * more, so this leaves room under the million that a step is allowed. */
-#define STEP_WORK 900000
 #define WORK_AN_ADVANCE 60 /* of the loop itself */
 #define MAX_ADVANCES 20000 /* more than a step's work allows */
 
@@ -98,6 +95,9 @@ void fc_begin_solve(fc_solver *solve, const fc_table *table, const fc_problem *p
 
 static void after_search(fc_solver *solve)
 {
+    if (fc_widen_search(solve)) {
+        return;
+    }
     if (!fc_seeks_blocker(solve) &&
         fc_turn_to_next_site(&solve->task, &solve->settings, &solve->plan, &solve->aside)) {
         fc_begin_search(solve);
@@ -159,7 +159,9 @@ static void advance_guesses(fc_solver *solve)
     fc_guesses *guesses = &solve->start.guesses;
     const fc_advance_result result = fc_advance_guesses(guesses, &solve->task);
     if (result == FC_FINISHED) {
-        fc_pass_over_guesses(guesses, solve->settings.skip_candidates);
+        if (guesses->round == 0) {
+            fc_pass_over_guesses(guesses, solve->settings.skip_candidates);
+        }
         solve->stage = FC_CHOOSING;
     }
     if (result == FC_FAILED) {
@@ -178,7 +180,8 @@ void fc_continue_solve(fc_solver *solve)
     effort->steps++;
     solve->task.work = 0;
     for (int32_t i = 0;
-         (i < MAX_ADVANCES) && (solve->task.work < STEP_WORK) && (solve->stage != FC_SOLVED); i++) {
+         (i < MAX_ADVANCES) && (solve->task.work < FC_STEP_WORK) && (solve->stage != FC_SOLVED);
+         i++) {
         solve->task.work += WORK_AN_ADVANCE;
         if (solve->stage == FC_ATTEMPTING) {
             advance_attempt(solve);

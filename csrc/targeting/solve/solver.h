@@ -8,6 +8,10 @@
 
 typedef enum { FC_FROM_GUESS, FC_FROM_PLAN, FC_FROM_GIVEN_POINTS } fc_origin;
 
+/* A step ends once it has done this much work, in rough instructions. The last advance may add
+ * more, so this leaves room under the million that a step is allowed. */
+#define FC_STEP_WORK 900000
+
 #define FC_NO_OMISSION (-1)
 
 typedef struct {
@@ -20,6 +24,7 @@ typedef struct {
     uint32_t relaxation; /* the FC_GIVE_UP_ flags of what the task leaves out */
     int32_t omission;    /* which constraint is left out as well, to see if it is the blocker */
     int32_t attempts, closed_attempts; /* under this relaxation, or this omission */
+    bool is_widest;                    /* no further round of guesses is to come */
     double least_km_s;                 /* of the paths under this relaxation that cost too much */
     double expected_km_s;              /* what an earlier plan's remaining burns were to cost */
 

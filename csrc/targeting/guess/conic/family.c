@@ -9,6 +9,17 @@ void fc_conic_guesses_begin(fc_conic_guesses *family, const fc_task *task, const
     fc_begin_refinement(&family->refinement);
 }
 
+/* Its one round is all that it has. */
+bool fc_conic_guesses_widen(const fc_conic_guesses *family, const fc_task *task,
+                            const fc_survey *survey, const fc_wish *wish)
+{
+    (void)family;
+    (void)task;
+    (void)survey;
+    (void)wish;
+    return false;
+}
+
 fc_advance_result fc_conic_guesses_advance(fc_conic_guesses *family, fc_task *task,
                                            const fc_survey *survey)
 {

@@ -6,6 +6,7 @@
 
 #include "targeting/guess/conic/refine.h"
 #include "targeting/guess/conic/scan.h"
+#include "targeting/guess/wish.h"
 #include "targeting/path.h"
 
 typedef struct {
@@ -16,6 +17,8 @@ typedef struct {
 } fc_conic_guesses;
 
 void fc_conic_guesses_begin(fc_conic_guesses *family, const fc_task *task, const fc_survey *survey);
+bool fc_conic_guesses_widen(const fc_conic_guesses *family, const fc_task *task,
+                            const fc_survey *survey, const fc_wish *wish);
 fc_advance_result fc_conic_guesses_advance(fc_conic_guesses *family, fc_task *task,
                                            const fc_survey *survey);
 double fc_conic_guesses_cost(const fc_conic_guesses *family, int32_t index);

@@ -1,7 +1,5 @@
 #include "targeting/guess/conic/homeward.h"
 
-#include "dynamics/sites.h"
-
 /* Turns an altitude into a radius, within 20 km at any latitude. */
 #define MEAN_EARTH_RADIUS_KM 6374.0
 
@@ -21,7 +19,7 @@
 #define ROLL_DAMPING 1e-4
 #define ROLL_DAMPING_A_RADIAN 0.15 /* of latitude missed */
 
-static double entry_radius(const fc_entry *entry)
+double fc_entry_radius(const fc_entry *entry)
 {
     const fc_range *target = entry->target;
     return target[FC_ENTRY_RADIUS].set ? target[FC_ENTRY_RADIUS].low
@@ -36,7 +34,8 @@ static fc_sincos flight_path(const fc_entry *entry)
 
 static double start_radius(const fc_task *task, const fc_state *origin)
 {
-    return fc_max(fc_norm(origin->position_km), LOWEST_START * entry_radius(&task->problem.entry));
+    return fc_max(fc_norm(origin->position_km),
+                  LOWEST_START * fc_entry_radius(&task->problem.entry));
 }
 
 double fc_natural_entry_time(const fc_task *task, const fc_state *origin)
@@ -45,8 +44,19 @@ double fc_natural_entry_time(const fc_task *task, const fc_state *origin)
     const fc_entry *entry = &task->problem.entry;
     const fc_descent descent =
         fc_descent_from(mu, start_radius(task, origin), fc_planar_of(origin).radial_km_s,
-                        entry_radius(entry), flight_path(entry));
+                        fc_entry_radius(entry), flight_path(entry));
     return origin->time_s + fc_time_between(mu, descent.start, descent.end);
+}
+
+fc_planar fc_entry_with_energy(const fc_task *task, fc_planar point)
+{
+    const double radius_km = fc_entry_radius(&task->problem.entry);
+    const fc_sincos angle = flight_path(&task->problem.entry);
+    const double gain =
+        2.0 * task->table->mu_km3_s2[FC_EARTH] * ((1.0 / radius_km) - (1.0 / point.radius_km));
+    const double speed_km_s = fc_sqrt(gain + (point.radial_km_s * point.radial_km_s) +
+                                      (point.transverse_km_s * point.transverse_km_s));
+    return (fc_planar){radius_km, speed_km_s * angle.sin, speed_km_s * angle.cos};
 }
 
 static fc_descent descent_on(fc_task *task, const fc_state *origin, const fc_route *route)
@@ -54,7 +64,7 @@ static fc_descent descent_on(fc_task *task, const fc_state *origin, const fc_rou
     const fc_entry *entry = &task->problem.entry;
     task->work += 2000;
     return fc_descent_lasting(task->table->mu_km3_s2[FC_EARTH], start_radius(task, origin),
-                              route->radial_km_s, entry_radius(entry), flight_path(entry),
+                              route->radial_km_s, fc_entry_radius(entry), flight_path(entry),
                               route->entry_s - origin->time_s);
 }
 
@@ -84,12 +94,9 @@ static bool is_aimed_at(const fc_entry *entry, int32_t quantity)
     return entry->target[quantity].set && (fc_entry_traits[quantity].guess_weight > 0.0);
 }
 
-/* The entry quantities, then the site's ranges in radians. */
-#define MEASURES (FC_ENTRY_QUANTITIES + FC_SITE_RANGES)
-
 typedef struct {
-    double value[MEASURES];
-    double residual[MEASURES]; /* weighted */
+    double value[FC_ENTRY_MEASURES];
+    double residual[FC_ENTRY_MEASURES]; /* weighted */
     double miss;
 } measure;
 
@@ -134,6 +141,20 @@ static measure measure_of(const fc_task *task, const fc_state *state)
 double fc_entry_miss(const fc_task *task, const fc_state *entry)
 {
     return measure_of(task, entry).miss;
+}
+
+int32_t fc_entry_misses(const fc_task *task, const fc_state *entry, double *misses)
+{
+    const measure m = measure_of(task, entry);
+    int32_t count = 0;
+    for (int32_t i = 0; i < FC_ENTRY_MEASURES; i++) {
+        if ((i < FC_ENTRY_QUANTITIES) ? is_aimed_at(&task->problem.entry, i)
+                                      : (fc_aimed_site(task) != NULL)) {
+            misses[count] = m.residual[i];
+            count++;
+        }
+    }
+    return count;
 }
 
 static void keep_in_time(const fc_task *task, const fc_state *origin, fc_route *route)
@@ -186,7 +207,7 @@ static void take_step(const fc_task *task, const measure *here, const measure *l
     double tr = 0.0;
     double pull_t = 0.0;
     double pull_r = 0.0;
-    for (int32_t i = 0; i < MEASURES; i++) {
+    for (int32_t i = 0; i < FC_ENTRY_MEASURES; i++) {
         if (binds(task, here, i)) {
             const double by_time = slope_of(here, later, i);
             const double by_roll = slope_of(here, rolled, i);
@@ -213,7 +234,7 @@ fc_homeward fc_aim_route(fc_task *task, const fc_state *origin, fc_route *route)
     const fc_entry *entry = &task->problem.entry;
     const fc_descent descent =
         fc_descent_from(task->table->mu_km3_s2[FC_EARTH], start_radius(task, origin),
-                        route->radial_km_s, entry_radius(entry), flight_path(entry));
+                        route->radial_km_s, fc_entry_radius(entry), flight_path(entry));
     fc_route nudged = *route;
     nudged.roll += NUDGE;
     const fc_state rolled = in_space(task, origin, &nudged, &descent).entry;

@@ -3,7 +3,11 @@
 #define FC_TARGETING_GUESS_CONIC_HOMEWARD_H
 
 #include "dynamics/conic.h"
+#include "dynamics/sites.h"
 #include "targeting/task.h"
+
+/* The entry quantities, then the site's ranges in radians. */
+#define FC_ENTRY_MEASURES (FC_ENTRY_QUANTITIES + FC_SITE_RANGES)
 
 /* The two values that the corridor leaves free. */
 typedef struct {
@@ -26,6 +30,17 @@ fc_homeward fc_aim_route(fc_task *task, const fc_state *origin, fc_route *route)
 /* When the origin would enter if only its transverse velocity were changed. */
 double fc_natural_entry_time(const fc_task *task, const fc_state *origin);
 
+/* Within 20 km, where entry is at an altitude. */
+double fc_entry_radius(const fc_entry *entry);
+
+/* Entry in the middle of the corridor, with the energy that a geocentric point has. */
+fc_planar fc_entry_with_energy(const fc_task *task, fc_planar point);
+
+/* How a state misses each target but the corridor, signed, in radians of arc or their like.
+ * Returns how many the task has, at most FC_ENTRY_MEASURES. */
+int32_t fc_entry_misses(const fc_task *task, const fc_state *entry, double *misses);
+
+/* The sum of their sizes. */
 double fc_entry_miss(const fc_task *task, const fc_state *entry);
 
 #endif

@@ -1,5 +1,7 @@
 #include "targeting/guess/conic/impulse_chain.h"
 
+#include "targeting/guess/long_burn.h"
+
 /* Penalties, in km/s for each unit. They only have to rank a miss behind what it would save,
  * and are empirical. */
 #define PER_MISS 1.5
@@ -27,11 +29,6 @@
 #define LEAST_COAST_ANOMALY 0.1 /* eccentric, between two impulses */
 #define LEAST_TURN_HEIGHT 1.2   /* the turn's radius over the perilune's */
 #define LEAST_NEARNESS 0.05     /* 1 + e cos(true anomaly), which is zero on the asymptote */
-
-/* Robbins's bound on the share lost by a burn that sweeps an angle a is a^2 / 24. A long burn
- * climbs away, so its loss levels off, at about a third: that figure is empirical. */
-#define ROBBINS_DIVISOR 24.0
-#define RECIPROCAL_OF_MOST_LOSS 3.0
 
 static double lunar_mu(const fc_task *task)
 {
@@ -203,22 +200,6 @@ static double missed_burn_penalty(const fc_task *task, const fc_impulse *impulse
     return PER_KM_TOO_LOW * fc_max(missed_depth(task, impulse, 0.0), stopped_km);
 }
 
-/* Stretches an impulse into a burn about it. Returns the size. */
-static double make_finite(const fc_task *task, const fc_engine *engine, double size_km_s,
-                          double *mass_kg, fc_impulse *impulse)
-{
-    const double half = 0.5 * size_km_s / fc_exhaust_speed(engine->isp_s);
-    const double duration_s = 1e3 * size_km_s * *mass_kg / (engine->thrust_n * (1.0 + half));
-    const double r2 = fc_dot(impulse->after.position_km, impulse->after.position_km);
-    const double swept2 = task->table->mu_km3_s2[impulse->after.center] * duration_s * duration_s /
-                          (r2 * fc_sqrt(r2));
-    const double growth = 1.0 + (swept2 / (ROBBINS_DIVISOR + (RECIPROCAL_OF_MOST_LOSS * swept2)));
-    impulse->kick_km_s = fc_scale(growth, impulse->kick_km_s);
-    impulse->duration_s = growth * duration_s;
-    *mass_kg /= 1.0 + (2.0 * half * (1.0 + half));
-    return growth * size_km_s;
-}
-
 static double timing_penalty(const fc_task *task, const fc_burn_request *request, double ignition_s,
                              double duration_s, double free_s)
 {
@@ -248,11 +229,12 @@ static double price(const fc_task *task, const fc_candidate *candidate, fc_impul
         const int32_t i = burn - candidate->first_burn;
         if ((i >= 0) && (i < chain->count)) {
             fc_impulse *impulse = &chain->impulses[i];
-            double size_km_s = fc_norm(impulse->kick_km_s);
-            impulse->duration_s = 0.0;
-            if (request->finite) {
-                size_km_s = make_finite(task, &request->engine, size_km_s, &mass_kg, impulse);
-            }
+            const double impulse_km_s = fc_norm(impulse->kick_km_s);
+            const fc_long_burn made =
+                fc_lengthen(task, request, &impulse->after, impulse_km_s, &mass_kg);
+            const double size_km_s = made.growth * impulse_km_s;
+            impulse->kick_km_s = fc_scale(made.growth, impulse->kick_km_s);
+            impulse->duration_s = made.duration_s;
             const double ignition_s = impulse->after.time_s - (0.5 * impulse->duration_s);
             cost_km_s +=
                 size_km_s + timing_penalty(task, request, ignition_s, impulse->duration_s, free_s) +

@@ -13,8 +13,7 @@
 #define LONGEST_STRIDE_S (8.0 * FC_HOUR)
 #define MAX_STRIDES 120
 
-#define SPARE_LEAD_S 600.0 /* by which an unused burn comes before the next */
-#define ROOM_FOR_BURN 1.3  /* times its duration, in which no point is placed */
+#define ROOM_FOR_BURN 1.3 /* times its duration, in which no point is placed */
 
 /* The whole of a candidate's path. */
 typedef struct {
@@ -115,13 +114,7 @@ bool fc_place_points(fc_task *task, const fc_survey *survey, const fc_candidate 
             times.duration_s[burn] = impulse->duration_s;
         }
     }
-    /* Unused burns ahead of the first impulse stay close to it: every turn between costs points. */
-    for (int32_t burn = candidate->first_burn - 1; burn >= 0; burn--) {
-        const double time_s =
-            times.ignition_s[burn + 1].value - task->problem.limits.burn_spacing_s - SPARE_LEAD_S;
-        times.ignition_s[burn] = (fc_optional){
-            time_s > (task->earliest_ignition_s + (SPARE_LEAD_S * (double)burn)), time_s};
-    }
+    fc_lead_with_spare_burns(task, candidate->first_burn, &times);
     fits = fits && fc_complete_ignition_times(task, way.entry.time_s, &times);
 
     int32_t made = 0;

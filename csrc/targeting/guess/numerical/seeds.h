@@ -1,0 +1,27 @@
+/* Itineraries to start a tuning from, drawn at random. The generator has a fixed start, so a
+ * problem always gets the same ones. */
+#ifndef FC_TARGETING_GUESS_NUMERICAL_SEEDS_H
+#define FC_TARGETING_GUESS_NUMERICAL_SEEDS_H
+
+#include "targeting/guess/numerical/tuning.h"
+
+/* What the seeds of one batch share. Only the best of a batch is tuned, so each kind of return, and
+ * each part of the coast, competes only with itself. */
+typedef struct {
+    uint32_t dice;
+    fc_itinerary shape; /* its stops; and where it varies a parent, all of that */
+    bool varies;
+    bool wary; /* it keeps clear of the floor, and its tuning is strict */
+    double parent_entry_s;
+    double place; /* on the chart, from 0 to 1 */
+} fc_batch;
+
+/* Sets out the batch with a given number. `parent` is a prospect to vary, or NULL. */
+void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart, int32_t number,
+                    const fc_prospect *parent);
+
+/* One seed, whose first impulse is no larger than `most_km_s`. False where the draw led nowhere. */
+bool fc_draw_seed(fc_batch *batch, fc_task *task, const fc_chart *chart, double most_km_s,
+                  fc_itinerary *seed);
+
+#endif
