@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from flightcode import _core, load_scenario
-from flightcode._core.guidance import Mission, Report
+from flightcode._core.guidance import HostComputer, Mission, Report
 from flightcode._core.link import Request
 from flightcode._core.wire import encode
 from flightcode.solving.problem import core_problem
@@ -70,7 +70,11 @@ def _link_seeds(table: _core.Table, mission: Mission) -> list[bytes]:
     start = encode("fc_mission", mission)
     report = encode("fc_report", Report(problem.state, problem.mass_kg, problem.mass_kg / 2))
     decide = _record(Request.REPORT, report) + steps + _record(Request.GET_DECISION)
+    computer = HostComputer()
+    computer.start(table, mission, solved)
+    unsealed = computer.save()[:-4]  # the fuzzer adds the checksum
     return [
+        _record(Request.RESTORE_GUIDANCE, unsealed) + decide + _record(Request.SAVE_GUIDANCE),
         _record(Request.START_MISSION, start + b"\0") + decide,
         _record(Request.START_MISSION, start + b"\1" + plan) + decide,
         _record(_RAW, Packet(Request.HELLO, 7).framed() + Packet(Request.GET_PLAN, 2).framed()),

@@ -14,6 +14,7 @@
 typedef struct {
     fc_link link;
     uint32_t sequence; /* of the last request that was accepted */
+    uint8_t version;   /* that host_ask speaks */
     int calls_left;
     int calls, replies, damaged_replies;
     uint8_t reply[FC_REPLY_BYTES];
@@ -25,6 +26,7 @@ static inline void host_start(link_host *host)
     const fc_platform platform = {"test", false, 0u};
     memset(host, 0, sizeof *host);
     fc_link_init(&host->link, &platform);
+    host->version = FC_LINK_VERSION;
     host->calls_left = 1000000;
 }
 
@@ -87,7 +89,7 @@ static inline int host_ask(link_host *host, uint8_t kind, const uint8_t *content
 {
     const int replies = host->replies;
     const uint8_t *frame =
-        framed_request(FC_LINK_VERSION, kind, host->sequence + 1u, contents, size, &size);
+        framed_request(host->version, kind, host->sequence + 1u, contents, size, &size);
     host_send(host, frame, size);
     if (host->replies == replies) {
         return NO_REPLY;

@@ -1,11 +1,13 @@
 /* No conversation harms the link or the core behind it, and a greeting is still answered after it.
  *
  * An input is a run of records: a kind, a 16-bit size, and contents. Each goes in a sound packet,
- * to get past the checksum; those of kind 255 go on the line as they are. The file that FUZZ_TABLE
+ * to get past the checksum; those of kind 255 go on the line as they are, and others
+ * over 127 in version 1. The file that FUZZ_TABLE
  * names is loaded first.
  */
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "link_host.h"
 
@@ -37,6 +39,15 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     return 0;
 }
 
+/* A saved state has a checksum of its own to get past. */
+static void restore(const uint8_t *state, size_t size)
+{
+    static uint8_t saved[FC_SAVED_GUIDANCE_BYTES + 4u];
+    memcpy(saved, state, size);
+    put_u32(&saved[size], fc_crc32(state, size));
+    (void)host_ask(&host, FC_RESTORE_GUIDANCE, saved, size + 4u);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     host = pristine;
@@ -46,10 +57,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         size_t length = data[at + 1u] | ((size_t)data[at + 2u] << 8u);
         at += 3u;
         length = (length < size - at) ? length : size - at;
+        host.version = (kind > 127u) ? FC_LINK_VERSION : FC_LINK_NEWEST_VERSION;
         if (kind == RAW) {
             host_send(&host, &data[at], length);
+        } else if ((kind == FC_RESTORE_GUIDANCE) && (length < FC_SAVED_GUIDANCE_BYTES)) {
+            restore(&data[at], length);
         } else {
-            (void)host_ask(&host, kind, &data[at], length);
+            (void)host_ask(&host, kind & 127u, &data[at], length);
         }
         at += length;
     }

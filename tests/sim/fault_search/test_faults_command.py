@@ -10,7 +10,6 @@ import pytest
 from command import flightcode
 from flying import example
 
-from flightcode import InputError
 from flightsim.closed_loop.faults.kinds import KINDS
 from flightsim.closed_loop.faults.spelling import spell_fault
 from flightsim.closed_loop.mission import prepare_mission
@@ -38,10 +37,7 @@ def quick_search():
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_of_the_harness_has_a_size_and_replays_to_the_bit(kind):
     bench, reference = april()
-    try:
-        fault = hazards_of(kind, bench.mission, reference)[0].at(1.5)
-    except InputError as error:
-        pytest.skip(str(error))
+    fault = hazards_of(kind, bench.mission, reference)[0].at(1.5)
     searched = bench.fly(Case(3, (fault,)))
     words = "--fault", spell_fault(fault), "--seed", 3, "--json"
     replayed = flightcode("fly", example_path("april-2024"), *words).json
