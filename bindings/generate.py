@@ -27,7 +27,7 @@ def declarations(header: str) -> str:
         for name, value in re.findall(r"^#define (FCG?_\w+) +(\S.*)", text, flags=re.M)
     ]
     text = re.sub(r"^#.*", "", text, flags=re.M)
-    sized = r"\[[^]]*FC_[^]]*\]"
+    sized = r"\[[^]]*FCG?_[^]]*\]"
     text = re.sub(sized + r"(?=\s*[,)])", "[]", text)  # in a parameter
     # In a member, cffi needs every size left open where one is.
     text = re.sub(rf"(\[\d+\])*{sized}(\[[^]]*\])*", lambda m: "[...]" * m[0].count("["), text)

@@ -5,7 +5,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from flightcode import save_plan
+from flightcode import Plan, save_plan
 from flightcode._support.text import printable
 from flightcode.design.optimize import METHODS, Optimum, optimize
 from flightcode.plan.records import verdict
@@ -32,6 +32,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--add-burns", action="store_true", help="add impulses where the primer vector asks"
     )
+    parser.add_argument(
+        "--global",
+        action="store_true",
+        dest="global_search",
+        help="also search by differential evolution, which takes no guess from the flight core",
+    )
     bounds = parser.add_argument_group("bounds on each orbit between two burns at the Moon")
     bounds.add_argument("--min-perilune-km", type=float, metavar="KM", help="an altitude")
     bounds.add_argument("--max-period-h", type=float, metavar="H")
@@ -48,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
             add_burns=args.add_burns,
             min_perilune_km=args.min_perilune_km,
             max_period_h=args.max_period_h,
+            global_search=args.global_search,
             progress=bar.update,
         )
     if args.save:
@@ -63,14 +70,18 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _extra_keys(found: Optimum) -> dict[str, Any]:
-    onboard: dict[str, Any] = {"status": found.onboard.status}
-    if found.onboard.flies:
-        onboard["total_dv_m_s"] = found.onboard.total_dv_m_s
+    onboard = _outcome(found.onboard)
     if found.excess_m_s is not None:
         onboard |= {"excess_m_s": found.excess_m_s, "excess_percent": _percent(found)}
     names = "method", "stationary", "solves", "iterations", "mesh_points", "closure_m_s"
     keys = {"onboard": onboard, "optimizer": {name: getattr(found, name) for name in names}}
+    if found.global_plan:
+        keys["global_search"] = _outcome(found.global_plan)
     return keys | ({"primer": found.primer.to_json("time_s")} if found.primer else {})
+
+
+def _outcome(plan: Plan) -> dict[str, Any]:
+    return {"status": plan.status} | ({"total_dv_m_s": plan.total_dv_m_s} if plan.flies else {})
 
 
 def _percent(found: Optimum) -> float:
@@ -86,6 +97,8 @@ def _summary(found: Optimum) -> str:
     mesh = f", {found.mesh_points} mesh points" if found.mesh_points else ""
     work = f"{found.method}: {found.solves} solves, {found.iterations} iterations{mesh}"
     lines = [f"onboard plan: {onboard}", work]
+    if found.global_plan:
+        lines.insert(1, f"global search alone: {printable(verdict(found.global_plan))}")
     if found.plan.converged and not found.stationary:
         lines.append("this plan flies, but the solver stopped short of a local optimum")
     if found.primer:

@@ -61,11 +61,36 @@ def harmonics_of(scenario, jd, offset_s):
     return acceleration if rows else None
 
 
+def fly_about_nearest(jd, harmonics, center, state, start_s, end_s, thrust=None, height=None):
+    """Returns the end's time, centre and state. `height(t, geocentric state)` ends it at zero.
+
+    The centre changes at the Moon's sphere, as the model says. The Moon does not move by point
+    masses alone, so about one centre a slow fall to a close flyby would end some km away.
+    """
+
+    def margin_km(t, y):
+        if center == "moon":
+            return MOON_SPHERE_KM - np.linalg.norm(y[:3])
+        outside_km = np.linalg.norm((y - oracles.moon_state(jd, t))[:3]) - MOON_SPHERE_KM
+        return min(outside_km, height(t, y)) if height else outside_km
+
+    margin_km.direction = -1
+    while True:
+        if margin_km(start_s, state) > -1e-3:
+            start_s, state = oracles.fly(
+                jd, center, state, start_s, end_s, thrust, margin_km, harmonics
+            )
+        if start_s == end_s or (height and center == "earth" and height(start_s, state) < 1e-3):
+            return start_s, center, state
+        sign, center = (1, "earth") if center == "moon" else (-1, "moon")
+        state = state + sign * oracles.moon_state(jd, start_s)
+
+
 def entry_by_scipy(scenario, plan):
     """Entry values of a plan flown in one piece, in the scenario's forces and entry frame."""
     jd, offset_s = scenario.epoch.tdb[0], scenario.epoch.tdb[1] * 86400
     center, entry = scenario.state.center, scenario.entry
-    fly = partial(oracles.fly, jd, harmonics=harmonics_of(scenario, jd, offset_s))
+    fly = partial(fly_about_nearest, jd, harmonics_of(scenario, jd, offset_s))
     values = partial(
         oracles.entry_values,
         jd,
@@ -76,22 +101,19 @@ def entry_by_scipy(scenario, plan):
     time_s, state = offset_s, scenario.state.vector
     mass_kg = scenario.vehicle.mass_kg if scenario.vehicle else None
     for burn in plan.burns:
-        time_s, state = fly(center, state, time_s, offset_s + burn.time_s)
+        time_s, center, state = fly(center, state, time_s, offset_s + burn.time_s)
         if not burn.finite:
             state = state + np.r_[0, 0, 0, burn.delta_v_m_s] / 1e3
             continue
         engine = scenario.engine(burn.engine)
         thrust_n, aim = engine.thrust_n * burn.throttle, (burn.direction, burn.direction_rate_1_s)
         law = oracles.thrust_law(thrust_n, engine.isp_s, mass_kg, time_s, *aim)
-        time_s, state = fly(center, state, time_s, time_s + burn.duration_s, law)
+        time_s, center, state = fly(center, state, time_s, time_s + burn.duration_s, law)
         mass_kg -= thrust_n * burn.duration_s / (engine.isp_s * 9.80665)
-    if center == "moon":
-        time_s, state = fly(center, state, time_s, time_s + 36000)
-        state = state + oracles.moon_state(jd, time_s)
     key = "radius_km" if scenario.entry.radius_km else "geodetic_altitude_km"
 
     def height(t, y):
         return values(t, y)[key] - getattr(scenario.entry, key)
 
-    time_s, state = fly("earth", state, time_s, time_s + 1e6, until=height)
+    time_s, _, state = fly(center, state, time_s, time_s + 2e6, height=height)
     return values(time_s, state) | {"time_s": time_s - offset_s}

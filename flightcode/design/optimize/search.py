@@ -20,6 +20,7 @@ from ..plan_primer import primer_vector, require_impulses
 from ..primer import Advice, Primer
 from .collocation import solve_by_collocation
 from .draft import ADDED, Draft, DraftBurn, Setting
+from .evolution import evolved_starts
 from .orbit_bounds import OrbitBounds
 from .shooting import closed, solve_by_shooting
 from .starts import a_lap_away, alike
@@ -34,6 +35,7 @@ _STARTS = {"shooting": 6, "collocation": 2}
 METHODS = tuple(_SOLVERS)
 
 _WORTH_STARTING = 1.15  # times the best cost so far
+_WORTH_EVOLVED = 1.08  # the same, for a start from the global search
 _WORTH_HAVING = 1e-5  # the part of the cost that a further lap or burn must save
 _MOST_LAPS = 4
 _OUT_OF_BOUNDS = (
@@ -48,6 +50,7 @@ class Optimum:
 
     `stationary` says that the solver met its test of a local optimum. A plan may fly without that.
     `closure_m_s` is the largest change to a burn that it took to make the answer fly in one piece.
+    `global_plan` is what the global search found by itself, where one was asked for.
     """
 
     plan: Plan
@@ -59,6 +62,7 @@ class Optimum:
     mesh_points: int = 0
     closure_m_s: float = 0.0
     primer: Primer | None = None
+    global_plan: Plan | None = None
 
     @property
     def excess_m_s(self) -> float | None:
@@ -75,23 +79,22 @@ def optimize(
     add_burns: bool = False,
     min_perilune_km: float | None = None,
     max_period_h: float | None = None,
+    global_search: bool = False,
     progress: Callable[[], object] = lambda: None,
 ) -> Optimum:
     """Minimise the scenario's total delta-v. Only the closing check calls a result converged.
 
     `add_burns` adds impulses where the primer vector asks. The two bounds are on each orbit
-    between burns at the Moon; the perilune is an altitude. `progress` is called after each solve.
+    between burns at the Moon; the perilune is an altitude. `global_search` also starts from paths
+    that owe nothing to the flight core's guesses. `progress` is called after each solve.
     Raises InputError for a scenario that cannot be posed. With no solution, the plan has a blocker.
     """
     method = checked_choice("method", method, METHODS)
     count = checked_integer("starts", _STARTS[method] if starts is None else starts, at_least=1)
     bounds = OrbitBounds(min_perilune_km, max_period_h)
-    with blaming(scenario.source):
-        if scenario.patch_constraints:
-            raise InputError("has patch_constraints, which the optimisers cannot honour")
-        posed = replace(scenario, patch_points=())
-        check_solvable(posed)
-        if add_burns:
+    posed = _posed(scenario)
+    if add_burns:
+        with blaming(scenario.source):
             require_impulses(scenario, "adding burns")
     onboard = target(scenario)
     with core_errors(scenario.source):
@@ -100,13 +103,32 @@ def optimize(
             Optimum(plan=onboard, onboard=onboard, method=method),
             progress,
         )
+        global_plan = search.explore_globally(count) if global_search else None
         search.explore(count)
-        search.change_laps()
-        if not any(request.engine for request in scenario.burns):
-            search.follow_primer(add_burns)
-        else:
-            search.rouse()
-    return search.result()
+        search.refine(add_burns)
+    return replace(search.result(), global_plan=global_plan)
+
+
+def search_globally(scenario: Scenario) -> Plan:
+    """The global search alone, by shooting: a judge of the core that takes nothing from it."""
+    blank = Plan(status="infeasible")
+    with core_errors(scenario.source):
+        setting = Setting.of(_posed(scenario), OrbitBounds())
+        search = _Search(setting, Optimum(plan=blank, onboard=blank, method="shooting"), _no_bar)
+        return search.explore_globally(_STARTS["shooting"])
+
+
+def _no_bar() -> None:
+    return None
+
+
+def _posed(scenario: Scenario) -> Scenario:
+    with blaming(scenario.source):
+        if scenario.patch_constraints:
+            raise InputError("has patch_constraints, which the optimisers cannot honour")
+        posed = replace(scenario, patch_points=())
+        check_solvable(posed)
+    return posed
 
 
 class _Search:
@@ -142,6 +164,21 @@ class _Search:
                 self.try_from(draft.rested())
         for draft in chosen:  # where the solver fails, a start that flies is still an answer
             self._keep(Attempt(draft, False, 0.0, 0), _WORTH_HAVING * 10)
+
+    def explore_globally(self, count: int) -> Plan:
+        """Comes first, so that the plan that it returns owes nothing to the core's."""
+        for draft in evolved_starts(self.setting, self.progress)[:count]:
+            if draft.total_km_s < _WORTH_EVOLVED * self.cost_km_s:
+                self.try_from(draft.rested())
+        self.refine(add_burns=False)
+        return self._plan(Blocker("global_search", "the global search found no way home"))
+
+    def refine(self, add_burns: bool) -> None:
+        self.change_laps()
+        if not any(request.engine for request in self.scenario.burns):
+            self.follow_primer(add_burns)
+        else:
+            self.rouse()
 
     def _rank_within_bounds(self, draft: Draft) -> float:
         return draft.total_km_s * (1 + 0.1 * self.setting.bounds.overshoot(draft.lunar_orbits))
@@ -238,19 +275,21 @@ class _Search:
         return True
 
     def result(self) -> Optimum:
-        scenario, onboard = self.setting.scenario, self.best.onboard
-        found = replace(self.best, solves=self.solves, iterations=self.iterations)
+        plan = self._plan(self.best.onboard.blocker or Blocker("orbit_bounds", _OUT_OF_BOUNDS))
+        found = replace(self.best, plan=plan, solves=self.solves, iterations=self.iterations)
+        if not plan.converged or any(burn.finite for burn in plan.burns):
+            return found
+        return replace(found, primer=primer_vector(self.setting.scenario, plan))
+
+    def _plan(self, if_none: Blocker) -> Plan:
+        """The best so far, held to the delta-v limit too."""
+        scenario = self.setting.scenario
         if self.draft is None:
-            blocker = onboard.blocker or Blocker("orbit_bounds", _OUT_OF_BOUNDS)
-            none = Plan(
-                status="infeasible", name=scenario.name, epoch=scenario.epoch, blocker=blocker
+            return Plan(
+                status="infeasible", name=scenario.name, epoch=scenario.epoch, blocker=if_none
             )
-            return replace(found, plan=none)
-        plan = check_burns(scenario, found.plan.burns)
-        if not plan.converged:
-            return replace(found, plan=replace(plan, status="infeasible"))
-        finite = any(burn.finite for burn in plan.burns)
-        return replace(found, plan=plan, primer=None if finite else primer_vector(scenario, plan))
+        plan = check_burns(scenario, self.best.plan.burns)
+        return plan if plan.converged else replace(plan, status="infeasible")
 
 
 def _active(draft: Draft) -> int:
