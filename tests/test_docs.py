@@ -44,6 +44,7 @@ LESSER_FLAGS = {
     "campaign": "--runs 2 --workers 1",
     "faults": "--kinds missed-burn --singles-only --seeds 1 --effort 1 --workers 1",
     "sweep": "--days 1 --workers 1",
+    "--along": "--step-h 24 --first",
     "optimize": "--starts 1",
     "rendezvous": "--starts 1",
     "--sweep-time": "--points 2",

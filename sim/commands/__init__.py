@@ -20,7 +20,7 @@ COMMANDS = {
     "campaign": "fly many dispersed returns, and check requirements",
     "report": "make a stored campaign's report and CSV again",
     "faults": "search the timeline for the moments at which a fault is fatal",
-    "sweep": "plan one scenario across a range of dates",
+    "sweep": "plan one scenario across a range of dates, or map its aborts along a path",
     "verify": "fly a saved plan again, and report its misses",
     "export": "write a plan as an OEM, an OPM or CSV, or a mission table as C",
     "convert": "turn a TCM input file, an OPM or an OEM into a scenario",
@@ -38,7 +38,7 @@ BAD_INPUT = 2
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 
-_INPUT_ARGUMENTS = ("scenario", "file", "plan")
+_INPUT_ARGUMENTS = ("scenario", "file", "plan", "along")
 
 
 def add_json_flag(parser: argparse.ArgumentParser) -> None:

@@ -74,7 +74,6 @@ def load_state(
 
 def state_of(message: Message, path: PathLike, when: Epoch | None, forces: Forces) -> MessageState:
     with blaming(path):
-        _check_meaning(message)
         segment, when = _choose_segment(message, when)
         reader = _SegmentReader(segment, forces, path)
         state = checked_state("its state", reader.state(when))
@@ -82,6 +81,12 @@ def state_of(message: Message, path: PathLike, when: Epoch | None, forces: Force
     if message.maneuvers:
         notify(f"{path}: only its state is read, not its {message.maneuvers} planned burn(s)")
     return MessageState(message.object_name, when, state, covariance, message.mass_kg)
+
+
+def usable_spans(message: Message) -> list[tuple[Epoch, Epoch]]:
+    """The first and last date of each segment."""
+    _check_meaning(message)
+    return [(_epoch(s, s.usable[0]), _epoch(s, s.usable[1])) for s in message.segments]
 
 
 def _check_meaning(message: Message) -> None:
@@ -110,7 +115,7 @@ def _epoch(segment: Segment, stamp: str) -> Epoch:
 
 def _choose_segment(message: Message, when: Epoch | None) -> tuple[Segment, Epoch]:
     """Where two segments hold the time, the later has the state after the burn between them."""
-    spans = [[_epoch(s, stamp) for stamp in s.usable] for s in message.segments]
+    spans = usable_spans(message)
     if message.kind == "OPM":
         own = spans[0][0]
         if when and abs(when.seconds_since(own)) > _SAME_TIME_S:

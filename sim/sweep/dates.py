@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
@@ -13,9 +12,8 @@ from flightcode._support.fields import checked_number
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.targeting import check_solvable
 
-from .cores import worker_count
-
-__all__ = ["SweepRow", "epochs_from", "sweep"]
+from ..cores import worker_count
+from .threads import solved_in_order
 
 MAX_DATES = 100_000
 
@@ -62,16 +60,7 @@ def sweep(
         check_solvable(scenario)
     for epoch in (*epochs[:1], *epochs[-1:]):  # refuse a date past the ephemeris before any work
         table_for(replace(scenario, epoch=epoch))
-    return _rows(scenario, epochs, workers)
-
-
-def _rows(scenario: Scenario, epochs: Sequence[Epoch], workers: int) -> Iterator[SweepRow]:
-    # Threads suffice, because the core runs without the GIL.
-    pool = ThreadPoolExecutor(workers)
-    try:
-        yield from pool.map(lambda epoch: _row(replace(scenario, epoch=epoch)), epochs)
-    finally:
-        pool.shutdown(cancel_futures=True)
+    return solved_in_order(lambda epoch: _row(replace(scenario, epoch=epoch)), epochs, workers)
 
 
 def _row(scenario: Scenario) -> SweepRow:
