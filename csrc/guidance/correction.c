@@ -83,6 +83,7 @@ static arrival_error error_of(const fc_pilot *pilot)
     const fc_entry *entry = &pilot->mission.problem.entry;
     const fc_state arrival = fc_state_about(pilot->table, &pilot->watch.state, FC_EARTH);
     const fc_vec3 momentum = momentum_of(&arrival);
+    const bool holds_site = fc_holds_site(pilot) && fc_plan_stands(pilot);
     arrival_error error = {.angle = FC_HUGE};
     if (pilot->watch.fate == FC_ENTERS) {
         const fc_entry_view view = fc_view_entry(pilot->table, &arrival, entry->earth_relative);
@@ -91,7 +92,7 @@ static arrival_error error_of(const fc_pilot *pilot)
             fc_beyond(fc_corridor_at(entry, fc_entry_value(&view, FC_ENTRY_SPEED)), angle);
         error.momentum_km2_s = fc_norm(arrival.position_km) * fc_norm(arrival.velocity_km_s) *
                                (fc_sin_cos(angle - error.angle).cos - fc_sin_cos(angle).cos);
-        if (fc_holds_site(pilot) && fc_plan_stands(pilot)) {
+        if (holds_site) {
             add_site_error(pilot, &view, &error);
         }
     } else {
@@ -108,7 +109,9 @@ static arrival_error error_of(const fc_pilot *pilot)
             fc_norm(momentum);
     }
     const fc_state *planned = &pilot->plan.flight.end;
-    const bool sited = still_aims_at(pilot, FC_GIVE_UP_SITE);
+    /* A coast that does not enter has no ranges, so the plan stands in for the landing site. */
+    const bool sited =
+        still_aims_at(pilot, FC_GIVE_UP_SITE) || (holds_site && (pilot->watch.fate != FC_ENTERS));
     if (sited || still_aims_at(pilot, FC_GIVE_UP_AZIMUTH)) {
         error.plane =
             fc_max(error.plane, fc_norm(fc_sub(fc_unit(momentum), fc_unit(momentum_of(planned)))));

@@ -1,5 +1,7 @@
 """The core's misses, in a scenario's own keys and units."""
 
+from dataclasses import replace
+
 from flightcode import _core
 from flightcode._core import MissKind
 from flightcode._support.constants import HOUR_S
@@ -18,13 +20,15 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
         case MissKind.NOTHING:
             return None
         case MissKind.ENTRY_TARGET:
-            return _entry_blocker(scenario, miss)
+            return _with_conflict(scenario, _entry_blocker(scenario, miss))
         case MissKind.DOWNRANGE | MissKind.CROSSRANGE:
-            return _site_blocker(scenario, miss)
+            return _with_conflict(scenario, _site_blocker(scenario, miss))
         case MissKind.TOTAL_DV:
-            return _over("limits.total_dv_m_s", "the return", miss, 1e3, "m/s")
+            over = _over("limits.total_dv_m_s", "the return", miss, 1e3, "m/s")
+            return _with_conflict(scenario, over)
         case MissKind.PROPELLANT:
-            return _over("vehicle.propellant_kg", "the return", miss, 1, "kg of propellant")
+            over = _over("vehicle.propellant_kg", "the return", miss, 1, "kg of propellant")
+            return _with_conflict(scenario, over)
         case MissKind.FLIGHT_TIME:
             return _over("limits.flight_time_h", "the return", miss, 1 / HOUR_S, "h")
         case MissKind.LUNAR_FLOOR:
@@ -39,9 +43,18 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
             text = f"the arcs would not join: a gap of {miss.value * 1e3:,.3g} m/s is left"
             return Blocker("continuity", text, miss.value * 1e3, miss.limit * 1e3)
         case MissKind.NO_PATH:
-            return _path_blocker(scenario)
+            return _with_conflict(scenario, _path_blocker(scenario))
         case _:
             return _burn_blocker(scenario, miss)
+
+
+def _with_conflict(scenario: Scenario, blocker: Blocker) -> Blocker:
+    """A site leaves entry little freedom, so any other target beside it is a likely cause."""
+    others = [f"entry.{q.key}" for q in targets_of(scenario.entry) if q.concession]
+    if not (scenario.entry and scenario.entry.sites and others):
+        return blocker
+    note = f"a landing site is asked for together with {' and '.join(others)}, which may conflict"
+    return replace(blocker, message=f"{blocker.message}; {note}")
 
 
 def _path_blocker(scenario: Scenario) -> Blocker:
@@ -92,8 +105,6 @@ def _entry_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     assert scenario.entry
     if quantity is FLIGHT_PATH_ANGLE and scenario.entry.target_line:
         return _blocker("entry.target_line", f"{text} at that speed", value, limit)
-    if quantity.concession and scenario.entry.sites:
-        text += ", and a landing site must be within reach as well"
     return _blocker(f"entry.{quantity.key}", text, value, limit)
 
 
@@ -108,8 +119,6 @@ def _site_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
         key, place = "downrange_km", "behind entry" if miss.value < 0 else "downrange"
         low, high = windows_of(sites[miss.index])[key]
         text = f"{name} lies {value} km {place}; its window is {low:,.10g} to {high:,.10g}"
-    if others := [q.key for q in targets_of(scenario.entry) if q.concession]:
-        text += f", and entry must meet {' and '.join(others)} as well"
     size = abs if miss.kind == MissKind.CROSSRANGE else float
     return _blocker(f"entry.sites[{miss.index}].{key}", text, size(miss.value), size(miss.limit))
 

@@ -1,7 +1,7 @@
 set(subjects closing_check conic elementary ignition_times least_distance link missed_burn model
     refusals stored_table targeter)
 
-foreach(part calls course engines limits memory navigation reports safety watch)
+foreach(part calls course engines limits memory navigation reports safety sites watch)
   list(APPEND subjects guidance_${part})
 endforeach()
 

@@ -4,6 +4,7 @@ import os
 import select
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 from command import flightcode
@@ -83,3 +84,14 @@ def test_an_emulator_that_stops_is_reported_with_its_last_words():
         emulator_line("broken", ["sh", "-c", "echo no such machine >&2"]) as line,
     ):
         Link(line, 20).greet()
+
+
+@pytest.mark.parametrize("processor", PROCESSORS)
+def test_a_first_plan_to_a_landing_site_is_the_hosts(processor):
+    skip_without_tools(processor)
+    scenario = load_scenario(example_path("recovery-ships"))
+    scenario = replace(scenario, solver=replace(scenario.solver, trim=False))
+    with connect(processor, timeout_s=120) as target:
+        measured = measure(scenario, target)
+    assert measured.plan.converged and measured.plan.entry.site
+    assert measured.identical_to_host
