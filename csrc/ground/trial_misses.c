@@ -1,7 +1,8 @@
 #include "trial_misses.h"
 
 #include "dynamics/conic.h"
-#include "dynamics/entry_values.h"
+#include "dynamics/sites.h"
+#include "dynamics/target_line.h"
 
 #include <math.h>
 
@@ -118,13 +119,30 @@ static bool is_trapped(const fc_table *table, const fc_state *state)
     return state->center == FC_MOON && inverse_axis > 1.0 / TRAPPED_AXIS_KM;
 }
 
+/* A search is for one landing site. Downrange goes round the Earth, as a longitude does. */
+static void add_site(const fc_entry_view *view, const fc_site *site, fcg_misses *misses)
+{
+    const double radius_km = FC_EARTH_RADIUS_KM;
+    double ranges_km[FC_SITE_RANGES];
+    fc_ranges_to(view, site, ranges_km);
+    add_target(misses, FC_ENTRY_LONGITUDE, ranges_km[FC_DOWNRANGE] / radius_km,
+               (fc_range){true, site->least_downrange_km / radius_km,
+                          site->most_downrange_km / radius_km});
+    add_row(misses, PER_RADIAN_KM_S / radius_km, ranges_km[FC_CROSSRANGE], -site->crossrange_km,
+            site->crossrange_km);
+}
+
 static void add_place_targets(const fcg_goal *goal, const fc_state *entry, fcg_misses *misses)
 {
     const fc_entry *asked = &goal->problem->entry;
     fc_state covered = *entry; /* past the table, the flight time's row decides */
     covered.time_s = fc_clamp(entry->time_s, goal->how.table->start_s, goal->how.table->end_s);
     fc_entry_view view;
-    bool viewed = false;
+    bool viewed = asked->site_count > 0;
+    if (viewed) {
+        view = fc_view_entry(goal->how.table, &covered, asked->earth_relative);
+        add_site(&view, &asked->sites[0], misses);
+    }
     for (int i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
         const fc_entry_quantity quantity = (fc_entry_quantity)i;
         if (asked->target[i].set) {
@@ -148,9 +166,10 @@ bool fcg_entry_misses(const fcg_goal *goal, const fc_state *start, fcg_misses *m
         flight->state.center != FC_EARTH) {
         return false;
     }
-    const fc_range angle = goal->problem->entry.target[FC_ENTRY_FLIGHT_PATH_ANGLE];
-    const double radius_km = goal->entry_radius_km, middle = 0.5 * (angle.low + angle.high);
+    const double radius_km = goal->entry_radius_km;
     const double speed = speed_at_km_s(table->mu_km3_s2[FC_EARTH], &flight->state, radius_km);
+    const fc_range angle = fc_corridor_at(&goal->problem->entry, speed);
+    const double middle = 0.5 * (angle.low + angle.high);
     const double momentum =
         fc_norm(fc_cross(flight->state.position_km, flight->state.velocity_km_s));
     const fc_planar entry = {radius_km, speed * sin(middle), speed * cos(middle)};

@@ -10,6 +10,15 @@ from flightcode.scenario.records import Scenario, contradiction_of
 from .targeting import target
 
 
+def site_scenarios(scenario: Scenario) -> list[Scenario]:
+    """One for each site that its other targets do not rule out. With no sites, itself."""
+    entry = scenario.entry
+    if entry is None or not entry.sites:
+        return [scenario]
+    possible = [site for site in entry.sites if not contradiction_of(entry, site)]
+    return [replace(scenario, entry=replace(entry, sites=(site,))) for site in possible]
+
+
 def target_each_site(scenario: Scenario) -> dict[str, Plan]:
     """A plan to each site alone, by its name. One that is out of reach has a `blocker`.
 
@@ -20,12 +29,11 @@ def target_each_site(scenario: Scenario) -> dict[str, Plan]:
         with blaming(scenario.source):
             raise InputError("entry.sites is missing; give each site under [[entry.sites]]")
     kept = [name for name in scenario.solver.concessions if name != "site"]
-    plans = {}
+    plans, scenarios = {}, iter(site_scenarios(scenario))
     for site in entry.sites:
         if reason := contradiction_of(entry, site):
             blocker = Blocker("entry.sites", f"from where entry must be, {reason}")
             plans[site.name] = Plan(status="infeasible", name=scenario.name, blocker=blocker)
         else:
-            alone = replace(scenario, entry=replace(entry, sites=(site,)))
-            plans[site.name] = target(alone, fallback=kept)
+            plans[site.name] = target(next(scenarios), fallback=kept)
     return plans

@@ -12,7 +12,8 @@ from flightcode._support.constants import DAY_S
 from flightcode._support.errors import blaming
 from flightcode._support.fields import checked_number
 from flightcode._support.files import save_csv
-from flightcode._support.text import format_table
+from flightcode._support.text import format_table, inert
+from flightcode.scenario.sites import RANGE_KEYS
 
 from ..sweep import ReferencePath, SweepRow, epochs_from, reference_path, sweep
 from . import (
@@ -129,13 +130,23 @@ def _abort_epochs(path: ReferencePath, args: argparse.Namespace) -> list[Epoch]:
 
 
 def _csv_rows(rows: Sequence[SweepRow], burn_count: int) -> Iterator[Sequence[object]]:
-    """Burns go by their place, so that no text of the user's reaches a spreadsheet."""
+    """Burns go by their place. Only a sweep that reaches a landing site has columns for it."""
+    site_columns = ["site", *RANGE_KEYS] * any(row.site for row in rows)
     burn_columns = [f"burn_{i + 1}_dv_m_s" for i in range(burn_count)]
-    yield ["epoch", "status", *_NUMBER_COLUMNS, *burn_columns, "given_up", "blocker"]
+    yield ["epoch", "status", *_NUMBER_COLUMNS, *burn_columns, "given_up", "blocker", *site_columns]
     for row in rows:
         numbers = [getattr(row, key) for key in _NUMBER_COLUMNS]
         burns = row.burn_dv_m_s or [""] * burn_count
-        yield [row.epoch, row.status, *numbers, *burns, " ".join(row.given_up), row.blocker]
+        landing = [inert(row.site), row.downrange_km, row.crossrange_km] if site_columns else []
+        yield [
+            row.epoch,
+            row.status,
+            *numbers,
+            *burns,
+            " ".join(row.given_up),
+            row.blocker,
+            *landing,
+        ]
 
 
 def _table(rows: Sequence[SweepRow]) -> str:
@@ -147,11 +158,16 @@ def _table(rows: Sequence[SweepRow]) -> str:
                 "" if (n := getattr(row, key)) is None else f"{n:.1f}"
                 for key in _NUMBER_COLUMNS[1:]
             ),
-            f"gave up {', '.join(row.given_up)}" if row.given_up else row.message,
+            _remark(row),
         ]
         for row in rows
     ]
     return format_table(header, cells, align="<<>>>><")
+
+
+def _remark(row: SweepRow) -> str:
+    trouble = f"gave up {', '.join(row.given_up)}" if row.given_up else row.message
+    return "; ".join(filter(None, [row.site and f"to {row.site}", trouble]))
 
 
 def _spread(rows: Sequence[SweepRow]) -> str:

@@ -9,7 +9,7 @@ from tqdm import tqdm
 from flightcode import Epoch, Scenario
 from flightcode._support.constants import HOUR_S
 from flightcode._support.files import save_csv
-from flightcode._support.text import format_table, printable
+from flightcode._support.text import format_table, inert, printable
 from flightcode.solving.mission_table import UNLIMITED_SPAN_S
 
 from ..sweep import AbortCell, ReferencePath, abort_map
@@ -61,10 +61,11 @@ def run_abort_map(
 
 def _csv_rows(cells: Sequence[AbortCell], burn_count: int) -> Iterator[Sequence[object]]:
     burn_keys = [f"burn_{i + 1}_{key}" for key in ("dv_m_s", "time_h") for i in range(burn_count)]
-    yield ["format", *_COLUMNS, "given_up", *burn_keys]
+    yield ["format", *_COLUMNS, "given_up", *burn_keys, "site"]
     for cell in cells:
         burns = (*cell.burn_dv_m_s, *cell.burn_time_h) or [""] * len(burn_keys)
-        yield [FORMAT, *(getattr(cell, key) for key in _COLUMNS), " ".join(cell.given_up), *burns]
+        values = (getattr(cell, key) for key in _COLUMNS)
+        yield [FORMAT, *values, " ".join(cell.given_up), *burns, inert(cell.site)]
 
 
 def _table(cells: Sequence[AbortCell]) -> str:
@@ -82,7 +83,10 @@ def _words(cell: AbortCell) -> tuple[str, str]:
     if cell.total_dv_m_s is None:
         return "", "no plan"
     marks = "*" * (not cell.within_limits) + "!" * bool(cell.given_up)
-    return f"{cell.total_dv_m_s:,.1f}", f"{cell.kind} {marks}".rstrip()
+    return (
+        f"{cell.total_dv_m_s:,.1f}",
+        f"{cell.kind}{cell.site and f', {cell.site}'} {marks}".rstrip(),
+    )
 
 
 def _summary(path: ReferencePath, cells: Sequence[AbortCell], converged: int) -> str:

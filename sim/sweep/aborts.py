@@ -40,6 +40,7 @@ class AbortCell:
     given_up: tuple[str, ...] = ()
     blocker: str = ""
     message: str = ""
+    site: str = ""  # the landing site
 
 
 def abort_map(
@@ -160,6 +161,7 @@ def _solved(scenario: Scenario, blank: AbortCell, departure: Departure) -> Abort
     has_dv = cell.dv_limit_m_s is None or plan.total_dv_m_s <= cell.dv_limit_m_s
     return replace(
         cell,
+        site=(plan.entry and plan.entry.site) or "",
         kind=return_kind(posed, plan),
         total_dv_m_s=plan.total_dv_m_s,
         flight_time_h=plan.end_time_s / HOUR_S,

@@ -32,6 +32,9 @@ class SweepRow:
     given_up: tuple[str, ...] = ()
     blocker: str = ""
     message: str = ""
+    site: str = ""  # the landing site, and the ranges to it
+    downrange_km: float | None = None
+    crossrange_km: float | None = None
 
 
 def epochs_from(start: Epoch, days: float, step_h: float) -> list[Epoch]:
@@ -76,4 +79,7 @@ def _row(scenario: Scenario) -> SweepRow:
         first_plan_dv_m_s=plan.effort.first_plan_dv_km_s * 1e3,
         flight_time_h=plan.end_time_s / HOUR_S,
         burn_dv_m_s=tuple(burn.dv_m_s for burn in plan.burns),
+        site=(plan.entry and plan.entry.site) or "",
+        downrange_km=plan.entry.downrange_km if plan.entry else None,
+        crossrange_km=plan.entry.crossrange_km if plan.entry else None,
     )

@@ -89,6 +89,19 @@ def test_each_site_is_priced():
     assert refused.status == 2 and "entry.sites is missing" in refused.err
 
 
+def test_a_sweep_names_the_site_of_each_date(tmp_path):
+    result = flightcode(
+        "sweep", SHIPS, "--days", 1, "--first", "--json", "--csv", tmp_path / "a.csv"
+    )
+    with open(tmp_path / "a.csv", encoding="utf-8-sig", newline="") as file:
+        rows = list(csv.DictReader(file))
+    windows = {site.name: site.downrange_km for site in example("recovery-ships").entry.sites}
+    assert len(rows) == 2
+    for row, date in zip(rows, result.json["dates"], strict=True):
+        low, high = windows[row["site"]]
+        assert row["site"] == date["site"] and low <= float(row["downrange_km"]) <= high
+
+
 def test_a_sites_name_stays_text(tmp_path):
     path = tmp_path / "ships.toml"
     path.write_text(SHIPS.read_text().replace('"Guam"', r'"=<b>$\\frac$&\u001b"'))

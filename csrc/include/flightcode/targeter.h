@@ -48,7 +48,8 @@ fc_status fc_begin(fc_workspace *workspace, const fc_table *table, const fc_prob
  * Burns are matched by id: those flown are left out of the problem, and new ones start from
  * nothing. Where the earlier plan is stale, fails, or leads to a much dearer one, the solve goes
  * on as fc_begin's does. What an earlier fallback gave up stays given up, if the settings allow.
- * The landing site that the earlier plan comes nearest to is tried first.
+ * The landing site that the earlier plan comes nearest to is tried first, and with `trim` the
+ * others follow, unless `keep_first_site` is set.
  *
  * Returns as fc_begin does, or FC_BAD_PLAN.
  */

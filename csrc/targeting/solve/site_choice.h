@@ -25,6 +25,12 @@ static inline void fc_clear_aside(fc_plan_aside *aside)
     aside->blocker.kind = FC_MISS_NOTHING;
 }
 
+/* Whether a plan to one site leaves the others still to be searched. */
+static inline bool fc_weighs_sites(const fc_task *task, const fc_settings *settings)
+{
+    return (task->problem.entry.site_count > 1) && settings->trim && !settings->keep_first_site;
+}
+
 /* Aims the task at the site to try first. True where that is a change. */
 bool fc_turn_to_first_site(fc_task *task, const fc_settings *settings);
 

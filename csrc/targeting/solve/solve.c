@@ -121,8 +121,9 @@ static void after_attempt(fc_solver *solve)
     fc_note_blocker(solve);
     if (solve->origin != FC_FROM_PLAN) {
         fc_count_attempt(solve);
-    } else if (fc_has_burns(plan) && (plan->flight.total_dv_km_s <
-                                      ((DEARER_RATIO * solve->expected_km_s) + DEARER_KM_S))) {
+    } else if (fc_has_burns(plan) && !fc_weighs_sites(&solve->task, &solve->settings) &&
+               (plan->flight.total_dv_km_s <
+                ((DEARER_RATIO * solve->expected_km_s) + DEARER_KM_S))) {
         finish(solve);
     } else {
         search_under(solve, fc_has_burns(plan) ? solve->relaxation : 0u);

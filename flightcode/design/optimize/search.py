@@ -1,6 +1,6 @@
 """The search over starts, and the closing check on what it finds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +14,7 @@ from flightcode.replay.trajectory import legs_of
 from flightcode.scenario.records import Scenario
 from flightcode.solving.core_plan import plan_to_core
 from flightcode.solving.propagation import core_errors
+from flightcode.solving.site_costs import site_scenarios
 from flightcode.solving.targeting import check_burns, check_solvable, target
 
 from ..plan_primer import primer_vector, require_impulses
@@ -97,25 +98,69 @@ def optimize(
         with blaming(scenario.source):
             require_impulses(scenario, "adding burns")
     onboard = target(scenario)
-    with core_errors(scenario.source):
-        search = _Search(
-            Setting.of(posed, bounds),
-            Optimum(plan=onboard, onboard=onboard, method=method),
-            progress,
-        )
+
+    def search_for(one_site: Scenario, its_onboard: Plan) -> Optimum:
+        blank = Optimum(plan=its_onboard, onboard=its_onboard, method=method)
+        search = _Search(Setting.of(one_site, bounds), blank, progress)
         global_plan = search.explore_globally(count) if global_search else None
         search.explore(count)
         search.refine(add_burns)
-    return replace(search.result(), global_plan=global_plan)
+        return replace(search.result(), global_plan=global_plan)
+
+    with core_errors(scenario.source):
+        if len(sites := site_scenarios(posed)) < 2:
+            optima = [search_for(sites[0], onboard)]
+        else:
+            optima = list(_site_by_site(sites, search_for, tries_all=global_search))
+        return _best_of(posed, optima, onboard)
 
 
 def search_globally(scenario: Scenario) -> Plan:
     """The global search alone, by shooting: a judge of the core that takes nothing from it."""
     blank = Plan(status="infeasible")
+    nothing, plans = Optimum(plan=blank, onboard=blank, method="shooting"), []
     with core_errors(scenario.source):
-        setting = Setting.of(_posed(scenario), OrbitBounds())
-        search = _Search(setting, Optimum(plan=blank, onboard=blank, method="shooting"), _no_bar)
-        return search.explore_globally(_STARTS["shooting"])
+        for one_site in site_scenarios(_posed(scenario)):
+            search = _Search(Setting.of(one_site, OrbitBounds()), nothing, _no_bar)
+            plans.append(search.explore_globally(_STARTS["shooting"]))
+    return replace(min(plans, key=_rank), targets=scenario.entry)
+
+
+def _site_by_site(
+    scenarios: list[Scenario], search_for: Callable[[Scenario, Plan], Optimum], tries_all: bool
+) -> Iterator[Optimum]:
+    """In the order of the core's own costs, for as long as a site could be the cheapest."""
+    planned = [(scenario, target(scenario, fallback=False)) for scenario in scenarios]
+    least_m_s = np.inf
+    for scenario, onboard in sorted(planned, key=lambda pair: _rank(pair[1])):
+        cost_m_s = onboard.total_dv_m_s if onboard.converged else np.inf
+        if cost_m_s > _WORTH_STARTING * least_m_s and not tries_all:
+            return
+        yield (optimum := search_for(scenario, onboard))
+        if optimum.plan.converged:
+            least_m_s = min(least_m_s, optimum.plan.total_dv_m_s)
+
+
+def _rank(plan: Plan) -> tuple[bool, float]:
+    """A plan that is only over the delta-v limit still has its cost."""
+    return not plan.converged, plan.total_dv_m_s or np.inf
+
+
+def _best_of(scenario: Scenario, optima: list[Optimum], onboard: Plan) -> Optimum:
+    best = min(optima, key=lambda optimum: _rank(optimum.plan))
+    if not (scenario.entry and len(scenario.entry.sites) > 1):
+        return best
+    plan = replace(best.plan, targets=scenario.entry)
+    if onboard.blocker and not plan.total_dv_m_s:
+        plan = replace(plan, blocker=onboard.blocker)  # it speaks of all the sites
+    return replace(
+        best,
+        plan=plan,
+        onboard=onboard,
+        solves=sum(optimum.solves for optimum in optima),
+        iterations=sum(optimum.iterations for optimum in optima),
+        global_plan=min((o.global_plan for o in optima if o.global_plan), key=_rank, default=None),
+    )
 
 
 def _no_bar() -> None:

@@ -15,7 +15,7 @@ from flightcode import _core
 from flightcode._core import Array, Body, EntryQuantity, State
 from flightcode._core.ground import missed_coasts
 from flightcode._support.constants import HOUR_S, MOON_RADIUS_KM, MU_KM3_S2
-from flightcode.scenario.entry_quantities import QUANTITIES
+from flightcode.solving.entry_measures import MEASURES, EntryMeasures
 from flightcode.solving.propagation import TIGHTEST
 
 from ..motion import about, rate_of, time_scale_s
@@ -274,21 +274,22 @@ class Transcription(ABC):
         low_s, high_s = problem.entry.target[EntryQuantity.TIME] or (problem.state.time_s, np.inf)
         high_s = min(high_s, latest_s - _TIME_MARGIN_S)
         node = self._add_node(guess, min(low_s, high_s), high_s)
+        measures = EntryMeasures(problem.entry)
         ranges = {
             quantity: target
-            for quantity, target in zip(EntryQuantity, problem.entry.target, strict=True)
+            for quantity, target in enumerate(measures.targets)
             if target and quantity != EntryQuantity.TIME
         }
         asked, (low, high) = list(ranges), np.array(list(ranges.values())).T
-        middle, wraps = (low + high) / 2, np.array([bool(QUANTITIES[q].wraps) for q in asked])
+        middle, wraps = (low + high) / 2, np.array([bool(MEASURES[q].wraps) for q in asked])
 
         def measured(x: Array) -> tuple[Array, Array]:
-            found = _core.measure_entry(self.table, node.state(x), problem.entry.earth_relative)
+            found = measures.at(self.table, node.state(x))
             off = found.value[asked] - middle
             off[wraps] = (off[wraps] + math.pi) % math.tau - math.pi
             return off, np.roll(found.partials[asked], 1, axis=1)
 
-        scales = [QUANTITIES[quantity].large_miss for quantity in asked]
+        scales = [MEASURES[quantity].large_miss for quantity in asked]
         rows = self.program.rows(scales, (low - high) / 2, (high - low) / 2)
         self.program.add_term(rows, node.columns, term(measured))
         return node

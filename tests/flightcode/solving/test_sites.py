@@ -11,9 +11,11 @@ from worlds import JD, table
 
 import flightcode
 from flightcode import Site, State, _core, target, target_each_site, verify
+from flightcode.design.optimize import optimize
 from flightcode.design.plan_primer import primer_vector
 from flightcode.replay.verification import reflown
 from flightcode.scenario.sites import core_site
+from flightcode.solving.mission_table import table_for
 
 SHIPS = "recovery-ships"
 ARCTIC = Site(
@@ -130,9 +132,10 @@ def test_each_site_says_which_the_place_of_entry_rules_out():
     assert '"Hawaii" is at least' in plans["Hawaii"].blocker.message
 
 
-def test_a_warm_replan_stays_with_its_site():
-    plan = target(example(SHIPS), previous=each_site()["Hawaii"])
-    assert plan.effort.warm and plan.entry.site == "Hawaii"
+def test_an_earlier_plan_gives_the_first_plan_but_does_not_hide_a_cheaper_site():
+    first = target(example(SHIPS), previous=each_site()["Hawaii"], first=True)
+    assert first.effort.warm and first.entry.site == "Hawaii"
+    assert target(example(SHIPS), previous=each_site()["Hawaii"]).entry.site == "Guam"
 
 
 def test_verify_measures_the_miss_of_a_ship_that_has_moved():
@@ -158,3 +161,26 @@ def test_the_primer_knows_that_a_window_binds():
     wide = replace(site, downrange_km=(2000, 12000), crossrange_km=2000)
     assert max(c.miss for c in primer_vector(scenario, plan).conditions) < 0.02
     assert primer_vector(with_entry(scenario, sites=(wide,)), plan).conditions[0].miss > 0.5
+
+
+def one_burn_on_the_way_home():
+    """The example's own coast, a day before entry, to ships that have drifted from their places."""
+    plan, scenario = solved(SHIPS), example(SHIPS)
+    time_s = plan.entry.time_s - 86400
+    state = _core.propagate(table_for(scenario), plan.end, time_s).end
+    guam = site_named("Guam")
+    sites = tuple(
+        replace(guam, name=name, longitude_deg=guam.longitude_deg + east_deg)
+        for name, east_deg in (("Far", 9), ("Near", 3))
+    )
+    burns = (flightcode.BurnRequest("TCM", time_s=time_s + 600),)
+    return replace(with_entry(scenario, sites=sites), state=state, burns=burns)
+
+
+def test_the_optimiser_and_the_global_search_agree_with_the_core_on_the_site_and_its_cost():
+    scenario = one_burn_on_the_way_home()
+    optimum = optimize(scenario, starts=1, global_search=True)
+    for plan in (optimum.plan, optimum.global_plan):
+        assert plan.converged and plan.entry.site == optimum.onboard.entry.site == "Near"
+        assert plan.total_dv_m_s == pytest.approx(optimum.onboard.total_dv_m_s, rel=5e-3)
+    assert optimum.plan.targets == scenario.entry
