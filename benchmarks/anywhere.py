@@ -124,7 +124,7 @@ def misses(result: Result) -> Iterator[tuple[str, str, str]]:
 def counts(results: Sequence[Result]) -> list[tuple[int, int]]:
     """Each of the three figures, as a part and a whole."""
     homeward = [result for result in results if result.has_way_home]
-    compared = [result for result in homeward if result.compared]
+    compared = [result for result in homeward if result.compared and result.searched != math.inf]
     return [
         (sum(result.planned for result in homeward), len(homeward)),
         (sum(result.near for result in compared), len(compared)),

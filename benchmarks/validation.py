@@ -9,6 +9,7 @@ from pathlib import Path
 
 from flightcode import Epoch, Plan, Scenario, load_scenario, target
 from flightcode._support.text import format_table
+from flightcode.design.optimize.search import search_globally
 from flightsim.examples import example_path
 
 # Scarritt, Marchand and Weeks: a day of February 2024, its total in m/s, and its iterations.
@@ -76,6 +77,15 @@ def mission_rows() -> Iterator[list[str]]:
         yield [name, f"{flown_m_s:.1f}", f"{burn.dv_m_s:.1f}", f"{burn.time_s - flown_s:+.0f}"]
 
 
+def departure_rows() -> Iterator[list[str]]:
+    """Artemis I's two burns home from its distant retrograde orbit."""
+    scenario = example("artemis-1-departure")
+    yield ["flown", "138", "293", "431"]
+    for name, plan in ("onboard", solved(scenario)), ("global search", search_globally(scenario)):
+        sizes_m_s = *(burn.dv_m_s for burn in plan.burns), plan.total_dv_m_s
+        yield [name, *(f"{x:.1f}" for x in sizes_m_s)]
+
+
 def correction_rows() -> Iterator[list[str]]:
     (burn,) = solved(example("course-correction")).burns
     yield ["published", "7.7952", "-2.8145", "-5.7885"]
@@ -89,6 +99,7 @@ def main() -> None:
     papers = ["return", "paper, m/s", "first plan", "trimmed", "paper's iterations", "ours"]
     print(format_table(papers, paper_rows()), "\n")
     print(format_table(["mission", "flown, m/s", "ours", "later by, s"], mission_rows()), "\n")
+    print(format_table(["Artemis I, m/s", "departure", "flyby", "total"], departure_rows()), "\n")
     print(format_table(["TCM, m/s", "x", "y", "z"], correction_rows()), "\n", flush=True)
     for script, *words in OTHERS if args.all else ():
         subprocess.run([sys.executable, Path(__file__).with_name(script), *words], check=True)

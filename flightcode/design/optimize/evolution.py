@@ -16,7 +16,7 @@ from flightcode import _core
 from flightcode._core import Array, trials
 
 from .draft import Draft, Setting
-from .routes import Route, routes_of
+from .routes import Reach, Route, routes_of
 from .starts import alike
 
 _POPULATIONS = 24  # shared among the routes
@@ -61,9 +61,9 @@ class _Population:
         self.genes, self.costs_km_s = found.population, found.population_energies
 
 
-def evolved_starts(setting: Setting, progress: Callable[[], object] = lambda: None) -> list[Draft]:
+def evolved_starts(setting: Setting, reach: Reach, progress: Callable[[], object]) -> list[Draft]:
     """The best path of each population, cheapest first. The same scenario gives the same ones."""
-    random, routes = np.random.default_rng(0), routes_of(setting)
+    random, routes = np.random.default_rng(0), routes_of(setting, reach)
     share = round(_POPULATIONS / max(len(routes), 1))
     each = min(max(share, _LEAST_OF_A_ROUTE), _MOST_OF_A_ROUTE)
     spans = list(islice(cycle(_SPANS), each))

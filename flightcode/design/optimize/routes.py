@@ -16,15 +16,28 @@ from .draft import Draft, DraftBurn, Setting
 from .ignition_points import IgnitionPoints
 
 _LONGEST_WAIT = 0.9  # before any burn, as a part of the time left
-_LARGEST_KICK_KM_S = 1.3
 _HIGHEST_PERILUNE = 12.0  # times the floor's radius
 _MOST_PAST_PERILUNE = 1.5  # time scales
 _LOOP_AXES_KM = (4000.0, 45_000.0)  # semi-major
 _MOST_LOOP_TURN = 0.6  # the tangent of the angle by which the burn into a loop turns the path
 _MOST_LOOP_PERIODS = 1.05
-# A small miss is charged several times over, so that a path that flies beats one that nearly does.
-_SURCHARGE, _MOST_SURCHARGE_KM_S = 4.0, 2.0
 _LIMIT_WEIGHT, _PER_SECOND_KM_S = 5.0, 1e-4
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How large an impulse is drawn, and how a miss is charged.
+
+    A miss is charged several times over, so that a path that flies beats one that nearly does.
+    """
+
+    largest_kick_km_s: float
+    surcharge: float
+    most_surcharge_km_s: float
+
+
+#: The second is for where the first finds nothing: every way home is then dear.
+REACHES = Reach(1.3, 4.0, 2.0), Reach(4.0, 40.0, 20.0)
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,7 @@ class Route:
     """
 
     setting: Setting
+    reach: Reach
     working: tuple[int, ...]
     aimed: int | None
     coast: IgnitionPoints
@@ -66,7 +80,7 @@ class Route:
         floor_km = MOON_RADIUS_KM + self.setting.problem.limits.lunar_altitude_km
         # The powers crowd the trials toward small impulses, short waits and low perilunes.
         sizes = np.abs(kicks).max(axis=2, keepdims=True)
-        spelt["kick_km_s"][:, :count] = _LARGEST_KICK_KM_S * kicks * sizes**2
+        spelt["kick_km_s"][:, :count] = self.reach.largest_kick_km_s * kicks * sizes**2
         spelt["wait"][:, :count] = _LONGEST_WAIT * by_burn[..., 0] ** 2
         places = self.coast.places(genes[:, 0] ** (1 + 2 * self.loops), genes[:, 1])
         spelt["ignition"] = self.coast.points[places]
@@ -103,11 +117,13 @@ class Route:
             low_s, high_s = _span_s(self.setting, i)
             astray_s += np.abs(times_s[:, column] - np.clip(times_s[:, column], low_s, high_s))
         penalties = paths["penalty_km_s"] + _PER_SECOND_KM_S * astray_s
-        costs += penalties + np.minimum(_SURCHARGE * penalties, _MOST_SURCHARGE_KM_S)
+        costs += penalties + np.minimum(
+            self.reach.surcharge * penalties, self.reach.most_surcharge_km_s
+        )
         return np.where(costs < trials.LOST_KM_S, costs, trials.LOST_KM_S)
 
 
-def routes_of(setting: Setting) -> list[Route]:
+def routes_of(setting: Setting, reach: Reach) -> list[Route]:
     """Every unlike choice of up to three working burns, with each of them aimed, and with none."""
     problem = setting.problem
     choices: dict[object, tuple[int, ...]] = {}
@@ -127,10 +143,10 @@ def routes_of(setting: Setting) -> list[Route]:
         may_aim = [i for i, next_s in enumerate([*times_s[1:], None]) if next_s is None]
         for aimed in [None, *may_aim] if coast.points.size else []:
             flyer = trials.TrialFlyer(setting.table, problem, times_s, aimed)
-            routes.append(Route(setting, working, aimed, coast, flyer))
+            routes.append(Route(setting, reach, working, aimed, coast, flyer))
             may_loop = aimed == len(working) - 2 or (aimed is None and len(working) == 2)
             if may_loop and near_moon.points.size:
-                routes.append(Route(setting, working, aimed, near_moon, flyer, loops=True))
+                routes.append(Route(setting, reach, working, aimed, near_moon, flyer, loops=True))
     return routes
 
 

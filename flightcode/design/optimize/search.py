@@ -23,6 +23,7 @@ from .collocation import solve_by_collocation
 from .draft import ADDED, Draft, DraftBurn, Setting
 from .evolution import evolved_starts
 from .orbit_bounds import OrbitBounds
+from .routes import REACHES
 from .shooting import closed, solve_by_shooting
 from .starts import a_lap_away, alike
 from .starts import starts as core_starts
@@ -212,9 +213,12 @@ class _Search:
 
     def explore_globally(self, count: int) -> Plan:
         """Comes first, so that the plan that it returns owes nothing to the core's."""
-        for draft in evolved_starts(self.setting, self.progress)[:count]:
-            if draft.total_km_s < _WORTH_EVOLVED * self.cost_km_s:
-                self.try_from(draft.rested())
+        for reach in REACHES:
+            for draft in evolved_starts(self.setting, reach, self.progress)[:count]:
+                if draft.total_km_s < _WORTH_EVOLVED * self.cost_km_s:
+                    self.try_from(draft.rested())
+            if self.draft:
+                break
         self.refine(add_burns=False)
         return self._plan(Blocker("global_search", "the global search found no way home"))
 
