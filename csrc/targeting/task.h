@@ -5,11 +5,12 @@
 #include "dynamics/integrator.h"
 #include "flightcode/targeter.h"
 
-/* Integration tolerances: far from a solution, close to one, at one, and in the closing check. */
-#define FC_LOOSE_TOLERANCE 1e-7
-#define FC_TIGHT_TOLERANCE 1e-10
-#define FC_EXACT_TOLERANCE 3e-12
-#define FC_CLOSING_TOLERANCE 1e-12
+/* Integration tolerances: far from a solution, close to one, at one, and in the closing check.
+ * Stored copies are compared with them, so the casts shed any excess precision. */
+#define FC_LOOSE_TOLERANCE ((double)1e-7)
+#define FC_TIGHT_TOLERANCE ((double)1e-10)
+#define FC_EXACT_TOLERANCE ((double)3e-12)
+#define FC_CLOSING_TOLERANCE ((double)1e-12)
 
 /* Two times that are meant to be equal differ by less than this. */
 #define FC_ROUNDING_S 1e-6
