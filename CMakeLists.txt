@@ -10,6 +10,12 @@ include(CMakeDependentOption)
 cmake_dependent_option(FLIGHTCODE_UNROLL "Unroll the integrator: faster, larger, the same bits" ON
                        "NOT CMAKE_CROSSCOMPILING" OFF)
 
+# scikit-build sets SKBUILD for a parent's wheel too, and that parent wants only the C library.
+set(builds_wheel OFF)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
+  set(builds_wheel ON)
+endif()
+
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 endif()
@@ -33,11 +39,11 @@ if(FLIGHTCODE_PORT)
   add_subdirectory(csrc/ports)
 endif()
 
-if(NOT CMAKE_CROSSCOMPILING AND (SKBUILD OR FLIGHTCODE_TESTS))
+if(NOT CMAKE_CROSSCOMPILING AND (builds_wheel OR FLIGHTCODE_TESTS))
   add_subdirectory(csrc/ground)
 endif()
 
-if(SKBUILD)
+if(builds_wheel)
   add_subdirectory(bindings)
 elseif(FLIGHTCODE_FUZZ)
   add_subdirectory(tests/fuzz)

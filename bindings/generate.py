@@ -37,8 +37,9 @@ def declarations(header: str) -> str:
 def main(folder: Path, output: str, private_headers: list[Path]) -> None:
     headers = in_include_order(folder)
     ffi = FFI()
-    for text in headers.values():
-        ffi.cdef(declarations(text))
+    for name, text in headers.items():
+        if name != "same_limits.h":  # it speaks only to the linker
+            ffi.cdef(declarations(text))
     includes = "".join(f'#include "flightcode/{name}"\n' for name in headers)
     for path in private_headers:
         ffi.cdef(declarations(path.read_text(encoding="utf-8")))

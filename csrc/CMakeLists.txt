@@ -1,8 +1,10 @@
 add_library(flightcode STATIC
+  limits.c
   status.c
   math/checksum.c
   math/elementary.c
   math/least_distance.c
+  math/self_test.c
   math/triangular.c
   dynamics/conic.c
   dynamics/dense_output.c
@@ -93,12 +95,26 @@ add_library(flightcode STATIC
   link/requests.c
 )
 add_library(flightcode::flightcode ALIAS flightcode)
+# Not a public compile feature: a parent that has only C++ enabled could not resolve one of C's.
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)
-target_compile_features(flightcode PUBLIC c_std_11)
 target_compile_options(flightcode PRIVATE -ffreestanding -fno-math-errno -fno-stack-protector)
 target_include_directories(flightcode
   PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+
+# Each limit of limits.h is an option of the same name, which callers get with the target.
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS include/flightcode/limits.h)
+file(STRINGS include/flightcode/limits.h limits REGEX "^#ifndef FC_MAX_")
+list(TRANSFORM limits REPLACE "^#ifndef " "")
+foreach(limit IN LISTS limits)
+  set(${limit} "" CACHE STRING "A limit of flightcode/limits.h; empty for its default")
+  if("${${limit}}" MATCHES "^[1-9][0-9]*$")
+    target_compile_definitions(flightcode PUBLIC ${limit}=${${limit}})
+  elseif(NOT "${${limit}}" STREQUAL "")
+    message(FATAL_ERROR "${limit} is \"${${limit}}\"; it must be a whole number, 1 or more")
+  endif()
+endforeach()
+
 if(FLIGHTCODE_UNROLL)
   target_compile_definitions(flightcode PRIVATE FC_UNROLL)
   # Pairing up three-vectors costs the stepper more shuffles than it saves; its loops still vectorise.
@@ -111,7 +127,7 @@ if(UNIX AND NOT CMAKE_CROSSCOMPILING)
   target_link_libraries(flightcode INTERFACE m)
 endif()
 
-if(NOT SKBUILD)
+if(NOT builds_wheel)
   include(CMakePackageConfigHelpers)
   write_basic_package_version_file(flightcode-config-version.cmake COMPATIBILITY AnyNewerVersion)
   install(TARGETS flightcode EXPORT flightcode ARCHIVE DESTINATION lib)

@@ -35,7 +35,7 @@ PYTHON_ROOMS = (
     *("flightsim", "flightsim.commands", "flightsim.cli", "flightsim.__main__"),
 )
 C_ROOMS = (
-    *("include", "status", "math", "dynamics", "records"),
+    *("include", "limits", "status", "math", "dynamics", "records"),
     *("targeting", "targeting/correct", "targeting/guess", "targeting/check", "targeting/solve"),
     *("targeting/targeter", "guidance", "link", "ports", "ground"),
 )

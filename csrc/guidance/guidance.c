@@ -18,9 +18,9 @@
 
 #define MOST_RESTARTS 3
 
-_Static_assert(sizeof(fc_pilot) <= sizeof(fc_guidance), "FC_GUIDANCE_WORDS is too small");
+_Static_assert(sizeof(fc_pilot) <= sizeof(fc_guidance),
+               "guidance has outgrown fc_guidance: raise FC_GUIDANCE_FIXED_WORDS in guidance.h");
 _Static_assert((sizeof(fc_pilot) % 8u) == 0u, "the checksum takes eight bytes at a time");
-_Static_assert((FC_MAX_TCMS < 32) && (FC_MAX_ENGINES < 32), "each has a bit of a 32-bit word");
 
 fc_guidance_rules fc_default_guidance_rules(void)
 {

@@ -10,8 +10,6 @@
 
 #define REPLY_BIT 0x80u
 
-_Static_assert(sizeof(fc_table) >= (sizeof(fc_mission) + sizeof(fc_patch_problem)),
-               "FC_REQUEST_BYTES is too small for these limits");
 _Static_assert(FC_REQUEST_BYTES >= FC_REPLY_BYTES, "a saved state must fit in a request");
 _Static_assert(FC_LINK_NEWEST_VERSION == (int32_t)FC_RECORDS_VERSION,
                "a packet's version is that of its records");

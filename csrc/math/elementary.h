@@ -6,10 +6,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A parent project's flags reach the core, and these let the compiler drop its tests for NaN. */
-#if defined(__FAST_MATH__) || (defined(__FINITE_MATH_ONLY__) && (__FINITE_MATH_ONLY__ != 0))
-#error "flightcode needs IEEE 754 arithmetic: no -Ofast, -ffast-math or -ffinite-math-only"
-#endif
+#include "math/ieee_754.h"
 
 #define FC_PI 3.14159265358979323846
 #define FC_DEGREE (FC_PI / 180.0)
@@ -17,7 +14,7 @@
 #define FC_DAY (24.0 * FC_HOUR)
 
 /* Larger than any quantity that the core handles, yet safe to square. */
-#define FC_HUGE 1e100
+#define FC_HUGE ((double)1e100)
 
 /* Added to a divisor that may be zero. It is lost in the rounding of any other. */
 #define FC_TINY 1e-30

@@ -5,8 +5,6 @@
 
 #include "math/triangular.h"
 
-#define FC_MAX_ACTIVE_ROWS 36
-
 /* low <= affine(x) <= high; an equation where the two are equal. */
 typedef struct {
     double affine[FC_AFFINE_LENGTH];

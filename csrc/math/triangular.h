@@ -2,11 +2,8 @@
 #ifndef FC_MATH_TRIANGULAR_H
 #define FC_MATH_TRIANGULAR_H
 
-#include "flightcode/limits.h"
+#include "flightcode/workspace_size.h"
 #include "math/elementary.h"
-
-/* A time for each patch point; a delta-v, a steering rate and a throttle for each burn. */
-#define FC_MAX_VARIABLES (FC_MAX_PATCH_POINTS + (7 * FC_MAX_BURNS))
 
 /* An affine function of n variables: n slopes, then the constant. */
 #define FC_AFFINE_LENGTH (FC_MAX_VARIABLES + 1)

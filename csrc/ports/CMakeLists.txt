@@ -9,7 +9,8 @@ set_source_files_properties(
 
 file(GLOB port_sources ${FLIGHTCODE_PORT_DIR}/*.c ${FLIGHTCODE_PORT_DIR}/*.S)
 add_library(flightcode_board OBJECT runtime.c memory.c ${port_sources})
-target_include_directories(flightcode_board PUBLIC .. ../include)
+target_include_directories(flightcode_board PUBLIC ..)
+target_link_libraries(flightcode_board PUBLIC flightcode)
 # The compiler must not turn memcpy's own loop into a call to memcpy.
 target_compile_options(flightcode_board PRIVATE -O2 -fno-tree-loop-distribute-patterns)
 target_link_options(flightcode_board INTERFACE

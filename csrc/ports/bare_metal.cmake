@@ -3,13 +3,15 @@ set(CMAKE_SYSTEM_NAME Generic)
 set(CMAKE_TRY_COMPILE_TARGET_TYPE STATIC_LIBRARY)
 get_filename_component(FLIGHTCODE_PORT ${FLIGHTCODE_PORT_DIR} NAME)
 
-string(JOIN " " CMAKE_C_FLAGS_INIT ${FLIGHTCODE_PORT_FLAGS} -ffreestanding -fno-math-errno -fno-pie
-       -fno-stack-protector -fno-asynchronous-unwind-tables -ffunction-sections -fdata-sections)
-set(CMAKE_ASM_FLAGS_INIT ${CMAKE_C_FLAGS_INIT})
+# The port's flags are part of the compiler's command. A user's CMAKE_C_FLAGS would replace
+# CMAKE_C_FLAGS_INIT; here they follow the port's, and so can add to them or override one.
+list(APPEND CMAKE_C_COMPILER ${FLIGHTCODE_PORT_FLAGS} -ffreestanding -fno-math-errno -fno-pie
+     -fno-stack-protector -fno-asynchronous-unwind-tables -ffunction-sections -fdata-sections)
+set(CMAKE_ASM_COMPILER ${CMAKE_C_COMPILER})
 
 # Each object gets a call graph with frame sizes, from which the stack is bounded. Functions that
 # were folded into one would be missing from it.
-string(APPEND CMAKE_C_FLAGS_INIT " -fcallgraph-info=su -fno-ipa-icf")
+list(APPEND CMAKE_C_COMPILER -fcallgraph-info=su -fno-ipa-icf)
 
 # CMakeLists.txt here names the few files that are built for speed.
 set(CMAKE_C_FLAGS_RELEASE "-Os" CACHE STRING "Flags of a release build")

@@ -11,11 +11,9 @@
 #define DEFAULT_EXTRA_FLIGHT_TIME_S (2.0 * FC_DAY)
 
 _Static_assert(sizeof(fc_solver) <= sizeof(fc_workspace),
-               "FC_WORKSPACE_WORDS is too small for these limits");
+               "a solve has outgrown fc_workspace: raise a count of words in workspace_size.h");
 _Static_assert(_Alignof(fc_solver) <= _Alignof(fc_workspace),
                "a workspace is not aligned for a solve");
-_Static_assert(FC_MAX_BURNS >= 1 && FC_MAX_PATCH_POINTS > FC_MAX_BURNS,
-               "a path needs a point for each burn, and one more");
 
 /* Callers never read or write a workspace's words, so only the solve's own type ever does. */
 static fc_solver *solve_in(fc_workspace *workspace)

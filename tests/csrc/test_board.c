@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "check.h"
+#include "flightcode/self_test.h"
 #include "ports/board.h"
 #include "ports/runtime.h"
 
@@ -48,6 +49,7 @@ static void test_copy_and_fill(size_t offset, size_t size)
 static void test_arithmetic(void)
 {
     volatile double tiny = 0x1p-1074, two = 2.0, third = 1.0 / 3.0, huge = 0x1p1000, zero = 0.0;
+    CHECK(fc_self_test() == 0u);
     CHECK(tiny * two == 0x1p-1073);
     CHECK(third * 3.0 - 1.0 == 0.0); /* fused, it is -2^-54 */
     CHECK(sqrt(two) == 0x1.6a09e667f3bcdp0);

@@ -4,6 +4,7 @@
 
 #include "flightcode/guidance.h"
 #include "flightcode/propagate.h"
+#include "flightcode/self_test.h"
 #include "flightcode/targeter.h"
 
 #endif

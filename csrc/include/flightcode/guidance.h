@@ -20,14 +20,6 @@
 extern "C" {
 #endif
 
-#ifndef FC_MAX_ENGINES
-#define FC_MAX_ENGINES 4
-#endif
-
-#ifndef FC_MAX_TCMS
-#define FC_MAX_TCMS 12
-#endif
-
 /* Solves that one decision lists. Past that, the last that was not adopted makes room. */
 #define FC_MAX_SOLVES 8
 
@@ -168,7 +160,14 @@ typedef struct {
     fc_landing landing;             /* by the plan that stands */
 } fc_decision;
 
-#define FC_GUIDANCE_WORDS 1536
+/* Private. Raise the first where guidance gains a member for each burn, and the second for any
+ * other. The public structures that it holds count themselves. */
+#define FC_GUIDANCE_BURN_WORDS 20
+#define FC_GUIDANCE_FIXED_WORDS 264
+
+#define FC_GUIDANCE_WORDS                                                                          \
+    ((int32_t)((sizeof(fc_mission) + sizeof(fc_plan) + sizeof(fc_decision)) / sizeof(double)) +    \
+     (FC_GUIDANCE_BURN_WORDS * FC_MAX_BURNS) + FC_MAX_ENGINES + FC_GUIDANCE_FIXED_WORDS)
 
 /* Opaque. */
 typedef struct {

@@ -82,9 +82,15 @@ typedef struct {
  * a link: their members and values may change in any release, and only fc_link_ calls touch them.
  */
 
-/* The longest request holds a stored table, which is smaller than a loaded one, or a plan. */
-#define FC_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
 #define FC_REPLY_BYTES (FC_SAVED_GUIDANCE_BYTES + sizeof(fc_decision))
+
+/* The longest request holds a stored table, which is smaller than a loaded one. Where the limits
+ * make tables small, it holds a saved state, or a mission with a plan or with patch points. */
+#define FC_TABLE_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
+#define FC_OTHER_REQUEST_BYTES (FC_REPLY_BYTES + sizeof(fc_patch_problem))
+#define FC_REQUEST_BYTES                                                                           \
+    ((FC_TABLE_REQUEST_BYTES > FC_OTHER_REQUEST_BYTES) ? FC_TABLE_REQUEST_BYTES                    \
+                                                       : FC_OTHER_REQUEST_BYTES)
 #define FC_NOTICE_BYTES 64
 
 /* Private. */

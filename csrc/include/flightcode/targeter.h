@@ -7,12 +7,11 @@
 #define FLIGHTCODE_TARGETER_H
 
 #include "flightcode/plan.h"
+#include "flightcode/workspace_size.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
-
-#define FC_WORKSPACE_WORDS 28900
 
 /* Opaque. Static storage suits it: it is too large for a flight stack. */
 typedef struct {

@@ -13,7 +13,6 @@
 #include "math/least_distance.h"
 #include "targeting/correct/arc.h"
 
-#define FC_MAX_ROWS 56
 #define FC_NO_VARIABLE (-1)
 #define FC_NO_KICK2 1e-24 /* (km/s)^2 */
 

@@ -10,10 +10,6 @@
 
 #include "targeting/correct/level_two.h"
 
-/* The variables that are not slides: the burns', and the times of the ends and of constrained
- * points. */
-#define FC_MAX_TRIM_VARIABLES ((8 * FC_MAX_BURNS) + 2 + FC_MAX_PATCH_CONSTRAINTS)
-
 #define FC_TRIM_MEMORY 4
 
 typedef struct {
