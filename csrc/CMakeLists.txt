@@ -78,6 +78,7 @@ add_library(flightcode STATIC
   guidance/landing.c
   guidance/navigation.c
   guidance/orders.c
+  guidance/powered_flight.c
   guidance/prediction.c
   guidance/reclaim.c
   guidance/request.c
@@ -86,6 +87,8 @@ add_library(flightcode STATIC
   guidance/saved_state.c
   guidance/schedule.c
   guidance/silence.c
+  guidance/steering.c
+  guidance/steering_law.c
   guidance/validation.c
   guidance/vehicle.c
   guidance/watch.c

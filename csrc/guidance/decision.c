@@ -51,7 +51,8 @@ void fc_repeat_order(fc_pilot *pilot)
 
 static void fire(fc_pilot *pilot, const fc_command *command, fc_burn_role role)
 {
-    pilot->order = (fc_order){FC_ORDERED, role, *command, pilot->vehicle.mass_kg};
+    pilot->order = (fc_order){
+        .stage = FC_ORDERED, .role = role, .command = *command, .mass_kg = pilot->vehicle.mass_kg};
     fc_repeat_order(pilot);
 }
 

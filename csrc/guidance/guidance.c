@@ -9,6 +9,7 @@
 #include "guidance/safety.h"
 #include "guidance/saved_state.h"
 #include "guidance/silence.h"
+#include "guidance/steering.h"
 #include "guidance/validation.h"
 #include "guidance/vehicle.h"
 #include "guidance/watch.h"
@@ -290,6 +291,17 @@ fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan)
         *plan = (fc_plan){.outcome = FC_NO_PLAN_YET};
     } else {
         /* the caller's plan is left alone */
+    }
+    return status;
+}
+
+fc_status fc_guidance_steer(fc_guidance *guidance, const fc_sensed_dv *sensed,
+                            fc_steering *steering)
+{
+    fc_status status = (steering == NULL) ? FC_NULL_ARGUMENT : check_call(guidance, sensed);
+    if (status == FC_OK) {
+        status = fc_steer(pilot_in(guidance), sensed, steering);
+        seal(pilot_in(guidance));
     }
     return status;
 }

@@ -1,6 +1,7 @@
 #include "guidance/orders.h"
 
 #include "guidance/course.h"
+#include "guidance/steering.h"
 #include "guidance/vehicle.h"
 
 #define TIMEOUT_SHARE 1.5
@@ -14,7 +15,6 @@
  * thrust. */
 #define LEAST_MEASURING_KM_S 5e-3
 #define LEAST_MEASURING_S 10.0
-#define LOW_THRUST_SHARE 0.9
 #define MOST_MISFIRES 2
 
 /* A report that comes this near the expected cut-off dates the burn better than the order does. */
@@ -80,16 +80,18 @@ fc_command fc_unplanned_command(fc_pilot *pilot, int32_t engine, double ignition
 static double measure_thrust(fc_pilot *pilot, const fc_report *report, double burnt_kg)
 {
     const fc_command *command = &pilot->order.command;
+    const double failed_share = fc_failed_thrust_share(pilot);
     if ((command->engine == FC_IMPULSE) ||
-        ((report->sensed_dv_km_s < LEAST_MEASURING_KM_S) &&
+        ((failed_share == 0.0) && (report->sensed_dv_km_s < LEAST_MEASURING_KM_S) &&
          (report->burn_duration_s < LEAST_MEASURING_S)) ||
         (report->burn_duration_s <= 0.0)) {
         return 0.0;
     }
     double *share = &pilot->vehicle.thrust_share[command->engine];
-    const double ratio = burnt_kg / (report->burn_duration_s * expected_flow_kg_s(pilot, command));
+    const double mean = burnt_kg / (report->burn_duration_s * expected_flow_kg_s(pilot, command));
+    const double ratio = (failed_share > 0.0) ? failed_share : mean;
     *share *= ratio;
-    if (ratio < LOW_THRUST_SHARE) {
+    if (ratio < FC_LOW_THRUST_SHARE) {
         pilot->decision.notes |= FC_SAW_LOW_THRUST;
         fc_move_burns_off(pilot, command->engine);
     }
@@ -127,6 +129,7 @@ static double note_burn(fc_pilot *pilot, const fc_report *report)
     const bool whole = (command->dv_km_s - sensed_km_s) <= allowed_km_s;
     fc_sensed_burn *sensed = &pilot->navigation.burn;
     *sensed = sensed_burn(pilot, report);
+    fc_take_steered_burn(pilot, report->navigation.time_s, sensed);
     order->stage = FC_FLOWN;
     pilot->vehicle.misfires = 0;
     pilot->vehicle.spent_dv_km_s += sensed_km_s;

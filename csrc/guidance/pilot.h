@@ -43,12 +43,41 @@ typedef enum {
     FC_FLOWN = 4
 } fc_order_stage;
 
+/* Under this share of the thrust that was expected, an engine is weak. */
+#define FC_LOW_THRUST_SHARE 0.9
+
+/* One state less another. */
+typedef struct {
+    fc_vec3 position_km, velocity_km_s;
+} fc_offset;
+
+/* A burn under closed-loop steering. It is not saved, since a reset ends the burn. */
+typedef struct {
+    bool begun;
+    bool settled; /* the last correction was too small to need another */
+    uint32_t notes;
+    double mu_km3_s2;
+    fc_state ignition, state; /* the second is flown on the sensed delta-v */
+    fc_state goal;            /* on the coast after the burn as it was ordered */
+    double goal_scale_s;      /* a miss in position counts as that distance over this time */
+    fc_thrust_law law;        /* what the thrust is to do */
+    fc_thrust_law pointing;   /* what the vehicle is told, so that it does that */
+    fc_vec3 sensed_km_s;
+    fc_vec3 strayed_km_s; /* from the law, since it was last solved */
+    double made_km_s, to_go_km_s, most_km_s;
+    double expected_km_s2; /* of the thrust that the order counted on, at the present mass */
+    double thrust_share;
+    fc_vec3 misalignment_rad; /* the turn from where the vehicle points to where it thrusts */
+    double averaged_s;        /* how long those two have been averaged for */
+} fc_steered_burn;
+
 /* The last burn ordered. */
 typedef struct {
     fc_order_stage stage;
     fc_burn_role role;
     fc_command command;
     double mass_kg; /* before it */
+    fc_steered_burn steered;
 } fc_order;
 
 /* A burn as it was sensed, which the prediction has yet to fly through. */
@@ -58,12 +87,8 @@ typedef struct {
     double mass_kg, isp_s;
     fc_vec3 direction, direction_rate_1_s;
     double thrust_error; /* as a share of the thrust that was expected */
+    fc_offset offset;    /* what steering sensed at cut-off, beyond all that */
 } fc_sensed_burn;
-
-/* One state less another. */
-typedef struct {
-    fc_vec3 position_km, velocity_km_s;
-} fc_offset;
 
 /* Guidance's own estimate of the path, against which navigation states are tested. */
 typedef struct {

@@ -86,6 +86,8 @@ static void wire_sensed_burn(fc_wire *wire, fc_sensed_burn *burn)
     fc_wire_vec3(wire, &burn->direction);
     fc_wire_vec3(wire, &burn->direction_rate_1_s);
     wire_real(wire, &burn->thrust_error);
+    fc_wire_vec3(wire, &burn->offset.position_km);
+    fc_wire_vec3(wire, &burn->offset.velocity_km_s);
 }
 
 static void wire_estimate(fc_wire *wire, fc_estimate *estimate)

@@ -44,6 +44,10 @@ bool fc_read_request(fc_link *link, fc_wire *wire)
         wire->failed = wire->version < 2u;
         wire->at = wire->size;
         break;
+    case FC_STEER:
+        wire->failed = wire->version < 2u;
+        fc_wire_sensed_dv(wire, &arguments->sensed);
+        break;
     case FC_HELLO:
     case FC_GET_PLAN:
     case FC_GET_DECISION:
@@ -160,6 +164,12 @@ void fc_link_work(fc_link *link)
                                      FC_SAVED_GUIDANCE_BYTES, &link->arguments.saved_size);
             }
             break;
+        case FC_STEER:
+            if (link->guiding) {
+                link->status = fc_guidance_steer(&link->guidance, &link->arguments.sensed,
+                                                 &link->arguments.steering);
+            }
+            break;
         default:
             link->status = take_over(link);
             break;
@@ -187,6 +197,9 @@ void fc_link_charge(fc_link *link, uint32_t work)
 {
     if ((link->status == FC_OK) && (link->kind == FC_RUN) && link->charges_step) {
         charge_step(link, work);
+    }
+    if (link->kind == FC_STEER) {
+        link->arguments.steering_work = work;
     }
     if ((link->status == FC_OK) && (link->kind < FC_RUN)) {
         link->cost = (fc_cost){.begin = work, .total = work, .longest_step = work};
@@ -225,6 +238,10 @@ void fc_write_answer(fc_link *link, fc_wire *wire)
         for (size_t i = 0u; i < link->arguments.saved_size; i++) {
             (void)fc_wire_byte(wire, link->request[FC_HEADER_BYTES + i]);
         }
+        break;
+    case FC_STEER:
+        fc_wire_steering(wire, &link->arguments.steering);
+        fc_wire_u32(wire, &link->arguments.steering_work);
         break;
     default:
         /* The status says it all. */

@@ -325,6 +325,24 @@ void fc_wire_command(fc_wire *wire, fc_command *command)
     fc_wire_real(wire, &command->timeout_s);
 }
 
+void fc_wire_sensed_dv(fc_wire *wire, fc_sensed_dv *sensed)
+{
+    fc_wire_real(wire, &sensed->time_s);
+    fc_wire_vec3(wire, &sensed->dv_km_s);
+}
+
+void fc_wire_steering(fc_wire *wire, fc_steering *steering)
+{
+    fc_wire_bool(wire, &steering->changed);
+    fc_wire_bool(wire, &steering->stop);
+    fc_wire_vec3(wire, &steering->direction);
+    fc_wire_vec3(wire, &steering->direction_rate_1_s);
+    fc_wire_real(wire, &steering->dv_to_go_km_s);
+    fc_wire_real(wire, &steering->time_to_go_s);
+    fc_wire_real(wire, &steering->thrust_share);
+    fc_wire_u32(wire, &steering->notes);
+}
+
 static void wire_solve(fc_wire *wire, fc_solve_summary *solve)
 {
     solve->outcome = (fc_outcome)fc_wire_byte(wire, (uint8_t)solve->outcome);

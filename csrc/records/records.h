@@ -17,6 +17,8 @@ void fc_wire_plan(fc_wire *wire, fc_plan *plan);
 void fc_wire_mission(fc_wire *wire, fc_mission *mission);
 void fc_wire_report(fc_wire *wire, fc_report *report);
 void fc_wire_command(fc_wire *wire, fc_command *command);
+void fc_wire_sensed_dv(fc_wire *wire, fc_sensed_dv *sensed);
+void fc_wire_steering(fc_wire *wire, fc_steering *steering);
 void fc_wire_decision(fc_wire *wire, fc_decision *decision);
 
 #endif

@@ -25,7 +25,7 @@ OUTCOMES = (
 @dataclass(frozen=True)
 class Event:
     time_s: float
-    kind: str  # fault, computer, guidance, solve, burn, skip or end
+    kind: str  # fault, computer, guidance, solve, burn, steering, skip or end
     text: str
 
 

@@ -125,6 +125,10 @@ class Log:
         made = f"{burn.dv_m_s:.2f} of {burn.planned_dv_m_s:.2f} m/s{how}"
         text = f"{burn.name}: {made if burn.dv_m_s else 'did not light'}"
         self.add(firing.ignition.time_s, "burn", text)
+        for sight in firing.sights:
+            lost = sight.notes & NOTES["engine-lost"]
+            seen = "senses no thrust" if lost else f"senses {sight.thrust_share:.0%} of the thrust"
+            self.add(sight.time_s, "steering", seen + ", and stops the burn" * sight.stops)
 
     def _add_solves(self, time_s: float, solves: tuple[guidance.Solve, ...], cause: str) -> None:
         for solve in solves:

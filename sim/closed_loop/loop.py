@@ -23,6 +23,7 @@ from .landing import true_landing
 from .log import Log
 from .mission import Mission, prepare_mission
 from .scoring import entry_errors, score_entry
+from .settings import CLOSED_LOOP
 from .world import INTERRUPTS_A_COAST, INTERRUPTS_AN_ORDER, World
 
 _MOST_DECISIONS = 200_000  # three weeks at the least silence_s take 60,000
@@ -88,6 +89,7 @@ class _Loop:
     def __init__(self, mission: Mission, truth: World, computer: FlightComputer, log: Log) -> None:
         self._mission, self._truth, self._log = mission, truth, log
         self._avionics = Avionics(mission, computer, truth.faults)
+        self._steering = computer if mission.rules.steering == CLOSED_LOOP else None
         self._faults_seen = 0
 
     def run(self) -> None:
@@ -138,7 +140,7 @@ class _Loop:
             truth.coast(decision.wake_s, INTERRUPTS_A_COAST)
         elif decision.action != Action.FIRE:
             truth.coast(math.inf, INTERRUPTS_AN_ORDER)
-        elif firing := truth.fire(command, self._mission.burn_name(command.id)):
+        elif firing := truth.fire(command, self._mission.burn_name(command.id), self._steering):
             self._log.add_burn(command, firing)
 
 

@@ -15,6 +15,7 @@ from flightcode._support.vectors import as_vector, moved
 from flightcode.replay.trajectory import Leg
 
 from .faults.draws import Strike
+from .helm import Helm
 from .mission import Mission
 
 ENTERED, LUNAR_IMPACT, RAN_DRY, OUT_OF_TIME = "entered", "lunar-impact", "ran-dry", "out-of-time"
@@ -86,6 +87,14 @@ class TruePath:
             self.lowest_lunar_altitude_km = min(self.lowest_lunar_altitude_km, lowest_km)
         out_of_time = self.state.time_s >= self._table.end_s
         self.ending = _ENDINGS.get(arc.reason, OUT_OF_TIME if out_of_time else None)
+
+    def fly_burn_leg(self, until_s: float, thrust: _core.Thrust, helm: Helm | None) -> None:
+        """As `fly_leg`, and it also stops where steering changes the goal."""
+        if helm:
+            if self.state.time_s >= self._steady_until_s:
+                self._renew_acceleration()
+            until_s = helm.look_ahead(thrust, min(until_s, self._steady_until_s, self._table.end_s))
+        self.fly_leg(until_s, thrust)
 
     def state_at(self, time_s: float) -> State:
         """On the path flown so far, or at its nearer end."""

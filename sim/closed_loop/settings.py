@@ -10,7 +10,10 @@ from flightcode._core import guidance
 from flightcode._support.checked import Checked, read_record, refuse
 from flightcode._support.constants import HOUR_S
 from flightcode._support.errors import InputError, blaming
+from flightcode._support.fields import checked_choice
 from flightcode.scenario.dispersions import Dispersions
+
+OPEN_LOOP, CLOSED_LOOP = STEERINGS = ("open-loop", "closed-loop")
 
 _CORE = guidance.default_rules()
 
@@ -40,8 +43,10 @@ class GuidanceRules(Checked):
     # Navigation's standard errors, as guidance is told them. None: as the dispersions have them.
     navigation_km: float | None = None
     navigation_m_s: float | None = None
+    steering: str = OPEN_LOOP  # whether the vehicle calls fc_guidance_steer
 
     def __post_init__(self) -> None:
+        self._keep("steering", checked_choice("steering", self.steering, STEERINGS))
         for name in ("lead_s", "notice_s"):
             self._number(name, at_least=1, at_most=12 * HOUR_S)
         if self.lead_s <= self.notice_s:

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from flightcode import _core
-from flightcode._core import Array, State, Vector
-from flightcode._core.guidance import IMPULSE, Command, Report
+from flightcode._core import Array, State
+from flightcode._core.guidance import IMPULSE, Command, FlightComputer, Report
 from flightcode._support.constants import G0_M_S2
 from flightcode._support.vectors import as_vector, moved
 from flightcode.scenario.burn_errors import (
@@ -20,6 +20,7 @@ from flightcode.scenario.burn_errors import (
 
 from .faults import kinds
 from .faults.draws import DrawnFaults, Strike, draw_faults
+from .helm import BurnGoal, Helm, Sight
 from .mission import Mission
 from .navigation import Navigation
 from .path import RAN_DRY, TruePath
@@ -40,6 +41,7 @@ class Firing:
     duration_s: float
     dv_km_s: float
     sensed_dv_km_s: float
+    sights: tuple[Sight, ...] = ()
 
 
 class Struck(NamedTuple):
@@ -129,10 +131,12 @@ class World:
         self.path.coast(until_s)
         return True
 
-    def fire(self, command: Command, name: str) -> Firing | None:
+    def fire(
+        self, command: Command, name: str, steering: FlightComputer | None = None
+    ) -> Firing | None:
         """Coast to a burn and fly it. None where a reset or the flight's end comes first."""
         sigma, rng = self._mission.dispersions, self._burn_rng
-        turn = pointing_error_rad(sigma, rng.standard_normal(3))
+        rotation = _rotation(pointing_error_rad(sigma, rng.standard_normal(3)))
         ignition_draw, cutoff_draw = rng.standard_normal(2)
         late_s = float(ignition_delay_s(sigma, ignition_draw))
         ignition_s = max(command.ignition_s + late_s, self._decided_s)
@@ -140,22 +144,22 @@ class World:
             return None
         ignition, dv_km_s, scale = self.state, 0.0, self.vehicle.accelerometer_scale
         wanted_km_s = float(sensed_at_cutoff_km_s(sigma, command.dv_km_s, cutoff_draw)) / scale
-        direction, rate = (
-            _turned(command.direction, turn),
-            _turned(command.direction_rate_1_s, turn),
-        )
-        if self._take_fault_of_burn(kinds.MISSED_BURN, name):
-            self.coast(command.ignition_s + command.duration_s, INTERRUPTS_AN_ORDER)
+        direction, rate = rotation @ command.direction, rotation @ command.direction_rate_1_s
+        missed = self._take_fault_of_burn(kinds.MISSED_BURN, name)
+        overburn = None if missed else self._take_fault_of_burn(kinds.OVERBURN, name)
+        stretch = 1 + overburn.sizes["excess_percent"] / 100 if overburn else 1.0
+        timeout_s = self.time_s + stretch * command.timeout_s
+        goal, helm = BurnGoal(stretch * wanted_km_s, timeout_s, self.time_s, direction, rate), None
+        if steering and command.engine != IMPULSE:
+            late_km_s = wanted_km_s - command.dv_km_s / scale
+            helm = Helm(steering, goal, rotation, scale, late_km_s, stretch)
+        if missed:
+            self._await_cutoff(command.ignition_s + command.duration_s, helm)
+        elif command.engine == IMPULSE:
+            dv_km_s = goal.dv_km_s
+            self.path.add_impulse(dv_km_s * direction)
         else:
-            overburn = self._take_fault_of_burn(kinds.OVERBURN, name)
-            stretch = 1 + overburn.sizes["excess_percent"] / 100 if overburn else 1.0
-            if command.engine == IMPULSE:
-                dv_km_s = stretch * wanted_km_s
-                self.path.add_impulse(dv_km_s * direction)
-            else:
-                timeout_s = self.time_s + stretch * command.timeout_s
-                goal = _BurnGoal(stretch * wanted_km_s, timeout_s, direction, rate)
-                dv_km_s = self._burn(command, name, goal)
+            dv_km_s = self._burn(command, name, goal, helm)
         self.pass_burn(name)
         firing = Firing(
             engine=command.engine,
@@ -164,6 +168,7 @@ class World:
             duration_s=self.time_s - ignition.time_s if dv_km_s else 0.0,
             dv_km_s=dv_km_s,
             sensed_dv_km_s=dv_km_s * scale,
+            sights=tuple(helm.sights) if helm else (),
         )
         self.firings.append(firing)
         self._unacknowledged = firing
@@ -174,7 +179,7 @@ class World:
         for strike in [strike for strike in self._waiting if strike.burn == name]:
             self._strike(strike)
 
-    def _burn(self, command: Command, name: str, goal: "_BurnGoal") -> float:
+    def _burn(self, command: Command, name: str, goal: BurnGoal, helm: Helm | None) -> float:
         """Thrust until the delta-v is made, time or propellant runs out, or a fault stops it."""
         ignition_s, dv_km_s = self.time_s, 0.0
 
@@ -192,6 +197,8 @@ class World:
             rated_n, isp_s = vehicle.engines[command.engine]
             thrust_n = rated_n * command.throttle
             if not thrust_n or not (vehicle.propellant_kg or dv_km_s):
+                if helm:
+                    self._await_cutoff(ignition_s + command.duration_s, helm)
                 break
             # A leak is mass flow without thrust, so it acts as a lower exhaust speed.
             burn_kg_s = thrust_n / (isp_s * G0_M_S2)
@@ -203,17 +210,29 @@ class World:
             cutoff_s = min(start_s + needed_kg / flow_kg_s, goal.timeout_s, dry_s)
             changes_s = [leak.end_s for leak in vehicle.leaks]
             changes_s += [strikes_s(next_strike)] if next_strike else []
-            aim = as_vector(goal.direction + (start_s - ignition_s) * goal.rate_1_s)
+            aim = as_vector(goal.aim_at(start_s))
             thrust = _core.Thrust(thrust_n, isp_s, vehicle.mass_kg, aim, as_vector(goal.rate_1_s))
-            self.path.fly_leg(min([cutoff_s, *changes_s]), thrust)
+            self.path.fly_burn_leg(min([cutoff_s, *changes_s]), thrust, helm)
             flown_s = self.time_s - start_s
             self.vehicles.append(self.vehicle.at(self.time_s, burn_kg_s * flown_s))
             dv_km_s -= exhaust_km_s * math.log1p(-flow_kg_s * flown_s / vehicle.mass_kg)
             if self.time_s >= dry_s:
                 self.path.ending = self.ending or RAN_DRY
-            if self.time_s >= cutoff_s:
+            if self.time_s >= cutoff_s or (helm and helm.stopped):
                 break
+            goal = helm.goal if helm else goal
+        if helm and not self.ending and kinds.RESET not in self._kinds_since_report:
+            helm.steer()
         return dv_km_s
+
+    def _await_cutoff(self, planned_s: float, helm: Helm | None) -> None:
+        """Coast with no thrust until the planned cut-off, or until steering sees that."""
+        if helm is None:
+            self.coast(planned_s, INTERRUPTS_AN_ORDER)
+        while helm and self.time_s < planned_s and not (helm.stopped or self.ending):
+            if not self.coast(min(helm.next_cycle_s, planned_s), INTERRUPTS_AN_ORDER):
+                return
+            helm.sense(self.time_s, (0.0, 0.0, 0.0))
 
     def _take_fault_of_burn(self, kind: str, name: str) -> Strike | None:
         for strike in self._waiting_for_a_burn:
@@ -256,21 +275,11 @@ class World:
                 self._restarted_s = max(self._restarted_s, self.time_s + strike.sizes["down_s"])
 
 
-class _BurnGoal(NamedTuple):
-    """A command with its errors."""
-
-    dv_km_s: float
-    timeout_s: float  # on the clock
-    direction: Array
-    rate_1_s: Array
-
-
-def _turned(vector: Vector, turn: Array) -> Array:
-    """Rodrigues's rotation of a vector by a rotation vector."""
+def _rotation(turn: Array) -> Array:
+    """Rodrigues's matrix for a rotation vector."""
     angle = math.hypot(*turn)
     if not angle:
-        return np.array(vector)
+        return np.eye(3)
     x, y, z = turn / angle
     cross = np.array([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
-    rotation = np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * (cross @ cross)
-    return np.asarray(rotation @ vector)
+    return np.asarray(np.eye(3) + math.sin(angle) * cross + (1 - math.cos(angle)) * (cross @ cross))

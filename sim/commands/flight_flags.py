@@ -15,7 +15,7 @@ from ..closed_loop.faults import kinds
 from ..closed_loop.faults.kinds import Fault
 from ..closed_loop.faults.spelling import parse_fault, spell_fault
 from ..closed_loop.mission import Mission, prepare_mission
-from ..closed_loop.settings import GuidanceRules
+from ..closed_loop.settings import STEERINGS, GuidanceRules
 from . import add_scenario_argument, scenario_from
 
 
@@ -104,6 +104,11 @@ def add_flight_flags(parser: argparse.ArgumentParser) -> None:
         metavar="MIPS",
         help="the speed that sets how long a decision takes; default: the scenario's, or 100",
     )
+    parser.add_argument(
+        "--steering",
+        choices=STEERINGS,
+        help="whether burns are steered on sensed delta-v; default: the scenario's, or open-loop",
+    )
     group = parser.add_argument_group("faults, on top of the scenario's; each may be repeated")
     for flag, (_, metavar, summary) in _FAULT_FLAGS.items():
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=summary)
@@ -129,6 +134,8 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
     scenario = scenario_from(args)
     if args.processor_mips is not None:
         scenario = _with_processor_speed(scenario, args.processor_mips)
+    if args.steering:
+        scenario = _with_key(scenario, "guidance", "steering", args.steering)
     dispersions = read_dispersions(scenario)
     if args.dispersion_scale is not None:
         with blaming("--dispersion-scale"):
@@ -140,9 +147,12 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
 def _with_processor_speed(scenario: Scenario, text: str) -> Scenario:
     with blaming("--processor-mips"):
         mips = GuidanceRules(processor_mips=_number(text)).processor_mips
-    stated = scenario.tool_fields().table("guidance", required=False).values
-    tables = {**scenario.tool_tables, "guidance": {**stated, "processor_mips": mips}}
-    return replace(scenario, tool_tables=tables)
+    return _with_key(scenario, "guidance", "processor_mips", mips)
+
+
+def _with_key(scenario: Scenario, table: str, key: str, value: object) -> Scenario:
+    stated = scenario.tool_fields().table(table, required=False).values
+    return replace(scenario, tool_tables={**scenario.tool_tables, table: {**stated, key: value}})
 
 
 def fault_words(faults: Iterable[Fault]) -> tuple[str, ...]:
@@ -157,5 +167,7 @@ def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
         given.append(("--dispersion-scale", args.dispersion_scale))
     if args.processor_mips is not None:
         given.append(("--processor-mips", args.processor_mips))
+    if args.steering:
+        given.append(("--steering", args.steering))
     flags = [word for pair in given for word in pair] + ["--real-earth"] * args.real_earth
     return ("flightcode", "fly", args.scenario, *flags)

@@ -53,9 +53,9 @@ class Link:
             raise CoreError(reply.status)
         return reply.contents
 
-    def fetch(self, kind: Request, *c_names: str) -> list[Any]:
-        """The records in the answer to a request that has no contents."""
-        return self._decode(self.ask(kind), *c_names)
+    def fetch(self, kind: Request, *c_names: str, contents: bytes = b"") -> list[Any]:
+        """The records in the answer to a request."""
+        return self._decode(self.ask(kind, contents), *c_names)
 
     def _decode(self, contents: bytes, *c_names: str) -> list[Any]:
         try:

@@ -19,6 +19,7 @@ _WORK_LABELS = {
     "warm_replan": "warm replan",
     "longest_decision": "longest decision",
     "longest_step": "longest step",
+    "longest_steering_cycle": "longest steering cycle",
 }
 
 _MEMORY_LABELS = {
@@ -63,7 +64,7 @@ def solve_document(target: Target, measured: Measurement, clock: Clock | None) -
 
 
 def mission_document(target: Target) -> Document:
-    costs = target.decision_costs
+    costs, cycle = target.decision_costs, target.longest_steering_cycle
     return {
         "name": target.name,
         "decisions": len(costs),
@@ -71,6 +72,7 @@ def mission_document(target: Target) -> Document:
             "total": sum(cost.total for cost in costs),
             "longest_decision": max((cost.total for cost in costs), default=0),
             "longest_step": max((cost.longest_step for cost in costs), default=0),
+            **({"longest_steering_cycle": cycle} if cycle else {}),
         },
         "memory": _memory(target, max((cost.stack_bytes for cost in costs), default=0)),
     }

@@ -2,8 +2,8 @@
 
 from time import monotonic
 
-from flightcode._core import PatchProblem, Plan, Problem, Settings, Table
-from flightcode._core.guidance import Decision, Mission, Report
+from flightcode._core import PatchProblem, Plan, Problem, Settings, Table, Vector
+from flightcode._core.guidance import Decision, Mission, Report, SensedDv, Steering
 from flightcode._core.link import Cost, Request
 from flightcode._core.wire import encode
 from flightcode._support.text import printable
@@ -26,6 +26,7 @@ class Target:
         self.name = printable(bytes(platform.name).rstrip(b"\0").decode(errors="replace"))
         self.unit = "cycles" if platform.counts_cycles else "instructions"
         self.decision_costs: list[Cost] = []  # since it was connected
+        self.longest_steering_cycle = 0  # in that unit
         self._steps_a_request = 1
         self._loaded_table: bytes | None = None
 
@@ -80,6 +81,12 @@ class Target:
 
     def plan(self) -> Plan:
         return self.plan_and_cost()[0]
+
+    def steer(self, time_s: float, sensed_km_s: Vector) -> Steering | None:
+        sensed = encode("fc_sensed_dv", SensedDv(time_s, sensed_km_s))
+        steering, work = self.link.fetch(Request.STEER, "fc_steering", "uint32_t", contents=sensed)
+        self.longest_steering_cycle = max(self.longest_steering_cycle, work)
+        return steering if steering.changed else None
 
     def save(self) -> bytes:
         return self.link.ask(Request.SAVE_GUIDANCE)

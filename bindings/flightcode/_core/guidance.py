@@ -166,6 +166,26 @@ class Decision:
     landing: Landing
 
 
+@mirrors("fc_sensed_dv")
+@dataclass(frozen=True, slots=True)
+class SensedDv:
+    time_s: float
+    dv_km_s: Vector
+
+
+@mirrors("fc_steering")
+@dataclass(frozen=True, slots=True)
+class Steering:
+    changed: bool
+    stop: bool
+    direction: Vector
+    direction_rate_1_s: Vector
+    dv_to_go_km_s: float
+    time_to_go_s: float
+    thrust_share: float
+    notes: int
+
+
 class FlightComputer(Protocol):
     """All that the harness asks of guidance. A call that the core refuses raises CoreError."""
 
@@ -183,6 +203,9 @@ class FlightComputer(Protocol):
 
     def plan(self) -> Plan:
         """fc_guidance_plan. The harness calls it only for the first plan, and for `fly`."""
+
+    def steer(self, time_s: float, sensed_km_s: Vector) -> Steering | None:
+        """fc_guidance_steer. None where its answer has not changed."""
 
     def save(self) -> bytes:
         """fc_guidance_save."""
@@ -208,6 +231,7 @@ class HostComputer:
         self._pointer = ffi.new("fc_guidance *")
         self._workspace = ffi.new("fc_workspace *")
         self._done = ffi.new("bool *")
+        self._sensed, self._steering = ffi.new("fc_sensed_dv *"), ffi.new("fc_steering *")
         self._table: Table | None = None
 
     def start(self, table: Table, mission: Mission, stored: Plan | None) -> None:
@@ -234,6 +258,11 @@ class HostComputer:
         check(lib.fc_guidance_plan(self._pointer, data))
         plan: Plan = from_c("fc_plan", data)
         return plan
+
+    def steer(self, time_s: float, sensed_km_s: Vector) -> Steering | None:
+        self._sensed[0] = time_s, sensed_km_s
+        check(lib.fc_guidance_steer(self._pointer, self._sensed, self._steering))
+        return from_c("fc_steering", self._steering) if self._steering.changed else None
 
     def save(self) -> bytes:
         saved, size = ffi.new("uint8_t[]", lib.FC_SAVED_GUIDANCE_BYTES), ffi.new("size_t *")

@@ -22,6 +22,7 @@ class Request(IntEnum):
     GET_DECISION = lib.FC_GET_DECISION
     SAVE_GUIDANCE = lib.FC_SAVE_GUIDANCE
     RESTORE_GUIDANCE = lib.FC_RESTORE_GUIDANCE
+    STEER = lib.FC_STEER
 
 
 class Verdict(IntEnum):

@@ -45,7 +45,7 @@ def decode(data: bytes, *c_names: str) -> list[Any]:
                     owner[key] = number
                 else:
                     setattr(owner, key, number)
-            values.append(from_c(c_name, record))
+            values.append(from_c(c_name, record[0]))
     except (struct.error, LookupError, OverflowError) as error:
         raise ValueError(f"byte {at} does not fit its record") from error
     if at != len(data):

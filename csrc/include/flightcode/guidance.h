@@ -163,7 +163,7 @@ typedef struct {
 /* Private. Raise the first where guidance gains a member for each burn, and the second for any
  * other. The public structures that it holds count themselves. */
 #define FC_GUIDANCE_BURN_WORDS 20
-#define FC_GUIDANCE_FIXED_WORDS 264
+#define FC_GUIDANCE_FIXED_WORDS 340
 
 #define FC_GUIDANCE_WORDS                                                                          \
     ((int32_t)((sizeof(fc_mission) + sizeof(fc_plan) + sizeof(fc_decision)) / sizeof(double)) +    \
@@ -216,6 +216,36 @@ fc_status fc_guidance_decision(const fc_guidance *guidance, fc_decision *decisio
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.
  */
 fc_status fc_guidance_plan(const fc_guidance *guidance, fc_plan *plan);
+
+/* What the accelerometers have summed since ignition. */
+typedef struct {
+    double time_s;
+    fc_vec3 dv_km_s;
+} fc_sensed_dv;
+
+/* The rest of a burn. Thrust points as in fc_thrust, from the time of the cycle, until the sensed
+ * delta-v has grown by dv_to_go_km_s, or the command's timeout_s has run from ignition. */
+typedef struct {
+    bool changed; /* false: this is the last cycle's answer carried on, and may be ignored */
+    bool stop;    /* cut off now, and report */
+    fc_vec3 direction;
+    fc_vec3 direction_rate_1_s;
+    double dv_to_go_km_s, time_to_go_s;
+    double thrust_share; /* as sensed, of what the command counted on */
+    uint32_t notes;      /* FC_SAW_LOW_THRUST or FC_SAW_ENGINE_LOST, so far in this burn */
+} fc_steering;
+
+/* One cycle of closed-loop steering, for the finite burn last ordered. Call it at ignition with no
+ * delta-v, then about once a second, and at cut-off before the report. A burn for which it is never
+ * called is flown as ordered. It does not use the workspace, and does one step's work at most.
+ *
+ * Returns FC_OK, FC_NULL_ARGUMENT, FC_BAD_TABLE, FC_OUTSIDE_TABLE (also for a clock that ran
+ * backward), FC_BAD_VEHICLE for a delta-v that cannot be, or FC_NOT_BEGUN where no such burn is
+ * ordered, or the call at ignition was not made. After an error guidance is as it was, and the
+ * vehicle should fly on by the last answer.
+ */
+fc_status fc_guidance_steer(fc_guidance *guidance, const fc_sensed_dv *sensed,
+                            fc_steering *steering);
 
 /* Enough for any saved state. */
 #define FC_SAVED_GUIDANCE_BYTES sizeof(fc_guidance)

@@ -38,8 +38,9 @@ typedef enum {
     FC_RUN = 7,
     FC_GET_PLAN = 8,
     FC_GET_DECISION = 9,
-    FC_SAVE_GUIDANCE = 10, /* these two from version 2 */
-    FC_RESTORE_GUIDANCE = 11
+    FC_SAVE_GUIDANCE = 10, /* from here on, from version 2 */
+    FC_RESTORE_GUIDANCE = 11,
+    FC_STEER = 12
 } fc_request_kind;
 
 /* What became of a request. Only an accepted one is acted on. */
@@ -111,6 +112,9 @@ typedef struct {
     bool has_plan;
     fc_settings settings;
     fc_report report;
+    fc_sensed_dv sensed;
+    fc_steering steering;
+    uint32_t steering_work;
     fc_decision decision;
     fc_problem problem;
     fc_mission mission;
