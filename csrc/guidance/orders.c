@@ -23,6 +23,12 @@
 /* An engine is lit where the mass has fallen by this share of what it should have used so far. */
 #define LIT_SHARE 0.5
 
+/* An engine may take this long to light, or half of a shorter burn. */
+#define LIGHTING_S 2.0
+
+/* Before this share of its duration, a burn that has lit cannot have ended unsensed. */
+#define MOST_OF_A_BURN 0.9
+
 static double timeout_for(double duration_s)
 {
     return (TIMEOUT_SHARE * duration_s) + TIMEOUT_SLACK_S;
@@ -157,7 +163,8 @@ static void note_misfire(fc_pilot *pilot)
 }
 
 /* A vehicle that has no `burning` to report shows it by a mass that is still falling. A leak could
- * pass for that, but not for longer than the burn's timeout. */
+ * pass for that, but not for longer than the burn's timeout. An engine is given time to light, and
+ * a report that follows hard on another is judged by the whole burn so far. */
 static bool is_burning(const fc_pilot *pilot, const fc_report *report)
 {
     const fc_command *command = &pilot->order.command;
@@ -169,9 +176,27 @@ static bool is_burning(const fc_pilot *pilot, const fc_report *report)
     const fc_vehicle *vehicle = &pilot->vehicle;
     const double recent_s = fc_min(elapsed_s, report->navigation.time_s - vehicle->clock_s);
     const bool dry = vehicle->gauged && !(report->propellant_kg > 0.0);
+    const double least_flow_kg_s = LIT_SHARE * expected_flow_kg_s(pilot, command);
+    const double lit_s = elapsed_s - fc_min(LIGHTING_S, 0.5 * command->duration_s);
+    const bool lighter_so_far =
+        (elapsed_s < (MOST_OF_A_BURN * command->duration_s)) &&
+        (fc_max(pilot->order.mass_kg - report->mass_kg, 0.0) > (lit_s * least_flow_kg_s));
+    const bool lighter_of_late =
+        (vehicle->mass_kg - report->mass_kg) > (recent_s * least_flow_kg_s);
     return report->burning || ((report->sensed_dv_km_s == 0.0) && (elapsed_s > 0.0) && !dry &&
-                               ((vehicle->mass_kg - report->mass_kg) >
-                                (LIT_SHARE * recent_s * expected_flow_kg_s(pilot, command))));
+                               (lighter_so_far || lighter_of_late));
+}
+
+/* A vehicle may go on reporting its last burn until the next is lit, and its figure may creep by
+ * the tail-off. Only near ignition could a like figure be that of the next burn. */
+static bool is_old_news(const fc_pilot *pilot, const fc_report *report, bool open)
+{
+    const double to_ignition_s = pilot->order.command.ignition_s - report->navigation.time_s;
+    const double last_km_s = pilot->navigation.burn.dv_km_s;
+    const double creep_km_s =
+        (to_ignition_s > PROMPT_REPORT_S) ? (SHORT_KM_S + (SHORT_SHARE * last_km_s)) : 0.0;
+    return (fc_abs(report->sensed_dv_km_s - last_km_s) <= creep_km_s) &&
+           ((to_ignition_s > 0.0) || !open);
 }
 
 bool fc_take_report(fc_pilot *pilot, const fc_report *report)
@@ -180,8 +205,7 @@ bool fc_take_report(fc_pilot *pilot, const fc_report *report)
     const fc_order_stage before = order->stage;
     const bool open = (before == FC_ORDERED) || (before == FC_BURNING);
     const double since_ignition_s = report->navigation.time_s - order->command.ignition_s;
-    const bool old_news = (report->sensed_dv_km_s == pilot->navigation.burn.dv_km_s) &&
-                          ((since_ignition_s < 0.0) || !open);
+    const bool old_news = is_old_news(pilot, report, open);
     double burnt_kg = 0.0;
     if (open && is_burning(pilot, report)) {
         order->stage = FC_BURNING;

@@ -48,10 +48,13 @@ static fc_thrust thrust_from(const fc_sensed_burn *burn, double time_s)
                        burn->direction_rate_1_s};
 }
 
-static fc_spread burn_error(const fc_sensed_burn *burn)
+/* Where the report dates the burn later than the order did, either may have been late. */
+static fc_spread burn_error(const fc_pilot *pilot)
 {
-    const double astray_s =
-        IGNITION_ERROR_S + (THRUST_ERROR_SHARE * burn->thrust_error * burn->duration_s);
+    const fc_sensed_burn *burn = &pilot->navigation.burn;
+    const double late_s = burn->ignition_s - pilot->order.command.ignition_s;
+    const double astray_s = fc_max(IGNITION_ERROR_S, late_s) +
+                            (THRUST_ERROR_SHARE * burn->thrust_error * burn->duration_s);
     return (fc_spread){burn->dv_km_s * astray_s,
                        BURN_ERROR_KM_S + (BURN_ERROR_SHARE * burn->dv_km_s)};
 }
@@ -110,7 +113,7 @@ static void fly_slice(fc_pilot *pilot, double time_s, const fc_sensed_burn *burn
         unmodelled_km_s2 * unmodelled_km_s2 * fc_min(scale_s, LONGEST_HOLD_S) * span_s;
     fc_propagation how = coasting(pilot);
     if (burn != NULL) {
-        const fc_spread error = burn_error(burn);
+        const fc_spread error = burn_error(pilot);
         how.thrust = thrust_from(burn, start.time_s);
         position_km2 = error.km * error.km * span_s / burn->duration_s;
         velocity_km2_s2 += error.km_s * error.km_s * span_s / burn->duration_s;
@@ -125,12 +128,13 @@ static void fly_slice(fc_pilot *pilot, double time_s, const fc_sensed_burn *burn
     }
 }
 
-static void add_impulse(fc_navigation *navigation)
+static void add_impulse(fc_pilot *pilot)
 {
     static const double identity[6][6] = {{[0] = 1.0}, {[1] = 1.0}, {[2] = 1.0},
                                           {[3] = 1.0}, {[4] = 1.0}, {[5] = 1.0}};
+    fc_navigation *navigation = &pilot->navigation;
     const fc_sensed_burn *burn = &navigation->burn;
-    const fc_spread error = burn_error(burn);
+    const fc_spread error = burn_error(pilot);
     const fc_vec3 kick_km_s = fc_scale(burn->dv_km_s, burn->direction);
     fc_state *state = &navigation->estimate.state;
     state->velocity_km_s = fc_add(state->velocity_km_s, kick_km_s);
@@ -156,7 +160,7 @@ static bool advance(fc_pilot *pilot, double time_s)
     const bool in_burn = burn->waiting && (at_s >= burn->ignition_s);
     if (in_burn && (at_s >= cutoff_s)) {
         if (burn->duration_s == 0.0) {
-            add_impulse(navigation);
+            add_impulse(pilot);
         }
         add_offset(&navigation->estimate.state, &burn->offset);
         add_offset(&navigation->rival.state, &burn->offset);

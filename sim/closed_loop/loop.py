@@ -129,6 +129,9 @@ class _Loop:
         if decision.action == Action.FIRE and (late_s := ready_s - decision.command.ignition_s) > 0:
             name = self._mission.burn_name(decision.command.id)
             log.add(ready_s, "skip", f"{name}: the order came {late_s:,.1f} s after its ignition")
+            if not decision.steps:  # guidance takes the burn to be under way
+                cutoff_s = decision.command.ignition_s + decision.command.duration_s
+                truth.coast(cutoff_s, INTERRUPTS_AN_ORDER)
             return None
         return decision
 

@@ -277,7 +277,8 @@ static inline void finish_decision(void)
     }
     if (decision.action == FC_FIRE) {
         const fc_command *command = &decision.command;
-        CHECK((ship.lit_s > 0.0) || (command->ignition_s > (now_s() - 1e-6)));
+        const double lighting_s = (decision.steps == 0) ? 2.0 : 1e-6; /* for an order repeated */
+        CHECK((ship.lit_s > 0.0) || (command->ignition_s > (now_s() - lighting_s)));
         CHECK((command->dv_km_s > 0.0) && (fabs(fc_norm(command->direction) - 1.0) < 1e-5));
         CHECK((command->engine == FC_IMPULSE) ||
               ((command->timeout_s > command->duration_s) &&

@@ -59,6 +59,69 @@ static void repeats_its_order_during_the_burn(void)
     }
 }
 
+/* The engine lights a second late, and the vehicle reports five times a second, each time twice. */
+static void takes_no_early_or_repeated_report_for_a_misfire(void)
+{
+    go_back_to(&ignition);
+    fc_command late = decision.command;
+    late.ignition_s += 1.0;
+    for (int i = 1; i < 40; i++) {
+        if (i <= 5) {
+            coast_to(ignition.decision.command.ignition_s + (0.2 * i));
+        } else {
+            thrust_to(&late, 0.2 * (i - 5) / late.duration_s);
+        }
+        fc_report report = true_report();
+        report.sensed_dv_km_s = report.burn_duration_s = 0.0;
+        CHECK(fc_guidance_report(&guidance, &report) == FC_OK);
+        CHECK(fc_guidance_report(&guidance, &report) == FC_OK);
+        finish_decision();
+        check_same_order(&ignition.decision.command);
+    }
+    CHECK(comes_home() && ((ship.notes & FC_SAW_SHORT_BURN) == 0u));
+}
+
+static void still_sees_a_misfire_once_the_engine_has_had_its_time(void)
+{
+    go_back_to(&ignition);
+    for (int i = 0; (i < 10) && !noted(FC_SAW_SHORT_BURN); i++) {
+        coast_to(ignition.decision.command.ignition_s + 0.5 + i);
+        decide();
+    }
+    CHECK(noted(FC_SAW_SHORT_BURN) && comes_home());
+}
+
+/* The second report of a burn has its tail-off too, and comes after the next burn is ordered. */
+static void takes_no_tail_off_for_the_next_burn(void)
+{
+    go_back_to(&ignition);
+    burn(1.05);
+    const vehicle at_cutoff = ship;
+    decide();
+    const fc_command ordered = decision.command;
+    CHECK((decision.action == FC_FIRE) && noted(FC_CORRECTION));
+    coast_to(now_s() + 2.0);
+    ship.sensed_km_s = at_cutoff.sensed_km_s + 1e-5;
+    ship.lit_s = at_cutoff.lit_s;
+    decide();
+    CHECK((decision.action == FC_FIRE) && (decision.command.id == ordered.id));
+    CHECK(comes_home() && ((ship.notes & FC_REFUSED_NAVIGATION) == 0u));
+}
+
+static void refuses_no_state_for_a_report_some_seconds_after_cutoff(void)
+{
+    set_mission();
+    make_impulsive();
+    mission.rules.navigation_km = 0.1;
+    mission.rules.navigation_km_s = 1e-5;
+    start();
+    reach_burn(0);
+    burn(1.0);
+    coast_to(now_s() + 9.0);
+    decide();
+    CHECK(comes_home() && ((ship.notes & FC_REFUSED_NAVIGATION) == 0u));
+}
+
 static void ends_a_burn_whose_engine_is_lost_whatever_the_flag_says(void)
 {
     go_back_to(&ignition);
@@ -255,6 +318,10 @@ int main(void)
     RUN(reach_moments);
     RUN(repeats_its_order_before_ignition);
     RUN(repeats_its_order_during_the_burn);
+    RUN(takes_no_early_or_repeated_report_for_a_misfire);
+    RUN(still_sees_a_misfire_once_the_engine_has_had_its_time);
+    RUN(takes_no_tail_off_for_the_next_burn);
+    RUN(refuses_no_state_for_a_report_some_seconds_after_cutoff);
     RUN(ends_a_burn_whose_engine_is_lost_whatever_the_flag_says);
     RUN(keeps_a_burn_that_a_second_report_leaves_out);
     RUN(counts_a_burn_once_however_often_it_is_reported);

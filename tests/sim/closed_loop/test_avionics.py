@@ -42,6 +42,14 @@ def test_a_flipped_bit_is_found_and_changes_nothing(memory, place, words, moment
     assert flight.outcome == "on-target"
 
 
+def test_a_reset_that_ends_just_after_an_ignition_loses_only_that_try():
+    """Guidance then waits for the engine to light, though the order was dropped."""
+    ignition_s = flown().burns[0].ignition.time_s
+    flight = flown(Fault("reset", down_s=11, time_h=(ignition_s - 10) / 3600))
+    assert flight.outcome == "on-target"
+    assert [burn.name for burn in flight.burns].count("TEI-1") == 1
+
+
 @pytest.mark.parametrize(
     ("moment", "tries"),
     [
