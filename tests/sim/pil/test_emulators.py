@@ -34,11 +34,12 @@ def test_the_plan_is_the_hosts_and_its_counts_repeat(processor):
     assert first.replan_cost == second.replan_cost
 
 
-def test_a_mission_with_an_engine_failure_and_a_reset_is_flown_as_on_the_host():
-    skip_without_tools("cortex-m7")
+@pytest.mark.parametrize("processor", PROCESSORS)
+def test_a_mission_with_an_engine_failure_and_a_reset_is_flown_as_on_the_host(processor):
+    skip_without_tools(processor)
     words = "fly", example_path("april-2024"), "--json", "--fail", "main@TEI-3:0.5"
     words += "--fault", "reset,down_s=30,burn=TEI-2,fraction=0.5"
-    flown = flightcode(*words, "--processor", "cortex-m7", "--timeout-s", 120).json
+    flown = flightcode(*words, "--processor", processor, "--timeout-s", 120).json
     cost = flown.pop("processor")
     assert flown == flightcode(*words).json
     assert flown["outcome"] in ("on-target", "corridor-only")
