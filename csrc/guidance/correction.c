@@ -2,6 +2,7 @@
 
 #include "dynamics/conic.h"
 #include "dynamics/target_line.h"
+#include "guidance/concessions.h"
 #include "guidance/landing.h"
 #include "guidance/schedule.h"
 #include "guidance/vehicle.h"
@@ -165,6 +166,31 @@ static fc_optional next_chance_s(const fc_pilot *pilot)
                          time_s};
 }
 
+/* Only the corridor is worth a window or the spacing. */
+static bool can_move_site(const fc_pilot *pilot)
+{
+    const double deadline_s = pilot->watch.state.time_s - FC_FINAL_APPROACH_S;
+    return fc_first_free_s(pilot, fc_now(pilot)) < deadline_s;
+}
+
+uint32_t fc_targets_left_to_miss(const fc_pilot *pilot)
+{
+    if ((pilot->watch.fate != FC_ENTERS) || (pilot->course.pending.count > 0) ||
+        (fc_plan_stands(pilot) && can_move_site(pilot))) {
+        return 0u;
+    }
+    fc_flight coast = {.end = fc_state_about(pilot->table, &pilot->watch.state, FC_EARTH)};
+    const fc_entry_view view =
+        fc_view_entry(pilot->table, &coast.end, pilot->mission.problem.entry.earth_relative);
+    for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
+        coast.entry[i] = fc_entry_value(&view, (fc_entry_quantity)i);
+    }
+    fc_find_landing(pilot, pilot->plan.flight.landing.site, &coast);
+    return ((fc_concession_size(pilot, &coast, FC_GIVE_UP_AZIMUTH) > 1.0) ? FC_GIVE_UP_AZIMUTH
+                                                                          : 0u) |
+           ((fc_concession_size(pilot, &coast, FC_GIVE_UP_SITE) > 1.0) ? FC_GIVE_UP_SITE : 0u);
+}
+
 bool fc_needs_correction(const fc_pilot *pilot)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
@@ -174,10 +200,10 @@ bool fc_needs_correction(const fc_pilot *pilot)
     const arrival_error error = error_of(pilot);
     const double to_go_s = pilot->watch.state.time_s - fc_now(pilot);
     const bool off_corridor = fc_abs(error.angle) > (CORRIDOR_SHARE * rules->corridor_rad);
-    const bool off_site = (to_go_s > FC_FINAL_APPROACH_S) &&
-                          ((fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
-                            (SITE_SHARE * rules->site_rad)) ||
-                           error.off_site);
+    const bool off_site =
+        can_move_site(pilot) && ((fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
+                                  (SITE_SHARE * rules->site_rad)) ||
+                                 error.off_site);
     if (!(off_corridor || off_site) || (to_go_s < (rules->notice_s + (0.5 * SHORTEST_LEVER_S)))) {
         return false;
     }

@@ -18,6 +18,10 @@ double fc_last_look_s(const fc_pilot *pilot);
 /* Whether waiting for the next chance would be dear, or would lose the corridor or the site. */
 bool fc_needs_correction(const fc_pilot *pilot);
 
+/* The FC_GIVE_UP_ flags of the targets that the coast misses, where no burn is left to mend them:
+ * there is no plan, or no free time before the final approach. */
+uint32_t fc_targets_left_to_miss(const fc_pilot *pilot);
+
 /* A correction as soon as may be. Its id is for the caller to fill in. */
 fc_pending_burn fc_prompt_correction(const fc_pilot *pilot);
 

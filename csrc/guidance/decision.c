@@ -28,7 +28,7 @@ static void decide(fc_pilot *pilot, fc_action action, double wake_s)
     const bool near_moon = pilot->watch.lowest_km < FC_HUGE;
     decision->action = action;
     decision->wake_s = wake_s;
-    decision->given_up = pilot->course.given_up;
+    decision->given_up = pilot->course.given_up | fc_targets_left_to_miss(pilot);
     decision->entry_s = (fc_optional){stands, stands ? pilot->plan.flight.end.time_s : 0.0};
     decision->landing = stands ? pilot->plan.flight.landing : (fc_landing){false, 0, 0.0, 0.0};
     decision->lowest_altitude_km =

@@ -218,6 +218,14 @@ bool fc_begin_rung(fc_pilot *pilot)
            begin_solve(pilot);
 }
 
+/* Whether the plan in hand leaves the tanks their margin. */
+static bool leaves_reserve(const fc_pilot *pilot)
+{
+    const fc_optional usable_kg = fc_usable_propellant_kg(pilot);
+    return !usable_kg.set ||
+           ((fc_planned_propellant_kg(pilot) + fc_reserve_kg(pilot)) <= usable_kg.value);
+}
+
 /* The flags rise in the order in which they are given up, so the smaller number has kept more. */
 static bool is_better(const fc_pilot *pilot, const fc_flight *flight, uint32_t given_up)
 {
@@ -230,6 +238,11 @@ static bool is_better(const fc_pilot *pilot, const fc_flight *flight, uint32_t g
     }
     if (!ladder->has_new_plan || (ladder->rung == FC_RECLAIMING)) {
         return true;
+    }
+    /* A floor or a burn limit does not yield to save propellant that can be spared. */
+    if (((given_up & ~pilot->course.given_up & ~FC_TARGETER_CONCESSIONS) != 0u) &&
+        (lost >= lost_so_far) && leaves_reserve(pilot)) {
+        return false;
     }
     const bool diverts = fc_diverts(pilot, flight);
     if ((lost == lost_so_far) && (diverts != fc_diverts(pilot, &pilot->plan.flight))) {

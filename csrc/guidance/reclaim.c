@@ -14,10 +14,13 @@
 #define SHARE_OF_SPARE 0.5
 #define SHARE_OF_PLAN 0.2
 
-/* Whether this decision took it, or more of it. */
+/* Whether this decision took it, or more of it. The last resort keeps no margin, so it wins back a
+ * target only with propellant that is spare. */
 static bool is_fresh(const fc_pilot *pilot, uint32_t flag, double size)
 {
-    const bool corridor_only = pilot->ladder.adopted_rung >= FC_LAST_SAME_BURNS;
+    const bool corridor_only = (pilot->ladder.adopted_rung >= FC_LAST_SAME_BURNS) &&
+                               (pilot->vehicle.leaking ||
+                                !(pilot->ladder.dearest_km_s > pilot->plan.flight.total_dv_km_s));
     if ((pilot->course.given_up & flag) == 0u) {
         return false;
     }

@@ -51,6 +51,13 @@ static bool is_last_resort(fc_rung rung)
     return (rung == FC_CORRIDOR_ALONE) || (rung >= FC_LAST_SAME_BURNS);
 }
 
+static bool reclaims_target(const fc_pilot *pilot)
+{
+    const fc_ladder *ladder = &pilot->ladder;
+    return (ladder->rung == FC_RECLAIMING) &&
+           ((fc_concession_flag(ladder->concession) & AIMED_TARGETS) != 0u);
+}
+
 static double steps_allowed_for(const fc_pilot *pilot)
 {
     return plans_anew(kind_of(pilot)) ? STEPS_TO_PLAN : STEPS_TO_CORRECT;
@@ -78,7 +85,7 @@ static void set_targets(const fc_pilot *pilot, fc_rung rung, fc_entry *entry)
 {
     const fc_burn_list *tried = &pilot->ladder.tried;
     set_standing_targets(pilot, entry);
-    if (is_last_resort(rung)) {
+    if (is_last_resort(rung) && !reclaims_target(pilot)) {
         fc_widen_targets(pilot, AIMED_TARGETS, FC_HUGE, entry);
     } else if ((rung == FC_WIDENED) || (rung >= FC_BARE_SAME_BURNS) ||
                (plans_anew(rung) && (tried->count == 1) && fc_leads_with_correction(tried))) {
@@ -218,7 +225,11 @@ static void hold_concessions(const fc_pilot *pilot, fc_problem *problem)
                                 ? ladder->asked
                                 : ((i < ladder->concession) ? taken : FC_HUGE);
         if ((pilot->course.given_up & flag) == 0u) {
-            /* it stands as the mission asked */
+            /* It stands as the mission asked, though the last resort had left it free. */
+            if ((flag == FC_GIVE_UP_FLIGHT_TIME) && mission->problem.limits.latest_entry_s.set &&
+                is_last_resort(ladder->adopted_rung)) {
+                problem->limits.latest_entry_s = mission->problem.limits.latest_entry_s;
+            }
         } else if (flag == FC_GIVE_UP_FLIGHT_TIME) {
             problem->limits.latest_entry_s.value =
                 mission->problem.limits.latest_entry_s.value +
@@ -227,7 +238,9 @@ static void hold_concessions(const fc_pilot *pilot, fc_problem *problem)
             fc_widen_targets(pilot, flag, size, &problem->entry);
         }
     }
-    problem->limits.total_dv_km_s = (fc_optional){ladder->asked > 0.0, ladder->dearest_km_s};
+    const bool unguarded = is_last_resort(ladder->adopted_rung) && reclaims_target(pilot);
+    problem->limits.total_dv_km_s =
+        (fc_optional){(ladder->asked > 0.0) || unguarded, ladder->dearest_km_s};
 }
 
 /* A correction of the watch's own starts from the estimate that called for it. */

@@ -28,6 +28,22 @@ double fc_first_free_s(const fc_pilot *pilot, double time_s)
     return free_s;
 }
 
+/* As fc_first_free_s, but back in time, and for the windows alone. */
+static double last_free_s(const fc_pilot *pilot, double time_s)
+{
+    const fc_limits *limits = &pilot->mission.problem.limits;
+    double free_s = time_s;
+    for (int32_t pass = 0; pass < limits->window_count; pass++) {
+        for (int32_t i = 0; i < limits->window_count; i++) {
+            const fc_window *window = &limits->no_burn_windows[i];
+            if (free_s <= window->end_s) {
+                free_s = fc_min(free_s, window->start_s - pilot->mission.rules.lead_s);
+            }
+        }
+    }
+    return free_s;
+}
+
 double fc_prompt_ignition_s(const fc_pilot *pilot, double deadline_s)
 {
     const double noticed_s = fc_noticed_s(pilot, STEPS_OF_A_TCM);
@@ -65,6 +81,20 @@ static double scheduled_s(const fc_pilot *pilot, int32_t index)
     return anchor_s(pilot, tcm) + tcm->offset_s;
 }
 
+/* A TCM that windows would put off until it is too late goes before them, while it still can. */
+static double tcm_time_s(const fc_pilot *pilot, int32_t index)
+{
+    const double noticed_s = fc_noticed_s(pilot, STEPS_OF_A_TCM);
+    const double wanted_s = fc_max(scheduled_s(pilot, index), noticed_s);
+    const double after_s = fc_first_free_s(pilot, wanted_s);
+    const double before_s = last_free_s(pilot, wanted_s);
+    const double too_late_s = pilot->plan.flight.end.time_s - pilot->mission.rules.lead_s;
+    return ((wanted_s < too_late_s) && (after_s >= too_late_s) &&
+            (before_s >= fc_max(noticed_s, pilot->vehicle.ready_s)))
+               ? before_s
+               : after_s;
+}
+
 int32_t fc_next_tcm(const fc_pilot *pilot, double *time_s)
 {
     const fc_mission *mission = &pilot->mission;
@@ -82,8 +112,7 @@ int32_t fc_next_tcm(const fc_pilot *pilot, double *time_s)
         const bool in_line = (first > 0) && (pending->burns[0].id == (FC_FIRST_TCM_ID + i));
         if (!in_line && ((pilot->course.tcms_done & fc_bit(i)) == 0u) &&
             (fc_tcm_engine(pilot, i) != FC_NO_ENGINE)) {
-            const double free_s = fc_first_free_s(
-                pilot, fc_max(scheduled_s(pilot, i), fc_noticed_s(pilot, STEPS_OF_A_TCM)));
+            const double free_s = tcm_time_s(pilot, i);
             next = (free_s < soonest_s) ? i : next;
             soonest_s = fc_min(soonest_s, free_s);
         }

@@ -68,7 +68,8 @@ class Log:
         notes = decision.notes & ~lasted
         if lasted & ~decision.notes & NOTES["refused-navigation"]:
             self.add(time_s, "guidance", "the navigation state is accepted again")
-        if not (notes or decision.solves or decision.action == Action.GIVE_UP):
+        changed = decision.given_up != self.given_up
+        if not (notes or changed or decision.solves or decision.action == Action.GIVE_UP):
             return  # most reports are uneventful
         seen = [text for name, text in _BEFORE_SOLVES.items() if notes & NOTES[name]]
         if notes & NOTES["low-pass"]:

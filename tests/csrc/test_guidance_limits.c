@@ -81,6 +81,40 @@ static void breaks_a_window_that_lasts_until_entry(void)
     CHECK(comes_home() && (decision.given_up == FC_GAVE_UP_BURN_LIMITS));
 }
 
+static void flies_a_tcm_before_a_window_that_lasts_until_entry(void)
+{
+    set_mission();
+    limits->window_count = 2;
+    limits->no_burn_windows[0] = (fc_window){80.0 * FC_HOUR, 86.0 * FC_HOUR};
+    limits->no_burn_windows[1] = (fc_window){86.0 * FC_HOUR, 110.0 * FC_HOUR};
+    add_tcm(FC_FROM_EPOCH, 0, 88.0);
+    start();
+    fly_until(70.0 * FC_HOUR);
+    vent(0.0, 0.0003, 0.0);
+    CHECK(comes_home() && flown_burns_keep(NEVER) && (decision.given_up == 0u));
+    CHECK(last_firing()->id == FC_FIRST_TCM_ID);
+    CHECK_NEAR(last_firing()->start_s, (80.0 * FC_HOUR) - mission.rules.lead_s, 1.0);
+}
+
+/* A push out of the plane turns the azimuth, and leaves the corridor alone. */
+static void keeps_a_window_and_says_that_the_azimuth_is_lost(void)
+{
+    set_three_burn_mission();
+    mission.rules.site_rad = 0.2 * FC_DEGREE;
+    start();
+    const double entry_s = decision.entry_s.value;
+    limits->window_count = 1;
+    limits->no_burn_windows[0] = (fc_window){entry_s - (30.0 * FC_HOUR), entry_s + (9.0 * FC_HOUR)};
+    start();
+    fly_until(entry_s - (25.0 * FC_HOUR));
+    CHECK(decision.given_up == 0u);
+    vent(0.0, 0.0, 0.002);
+    CHECK(comes_home() && flown_burns_keep(NEVER));
+    CHECK(fabs(entered_at(FC_ENTRY_AZIMUTH) - AZIMUTH) > mission.rules.site_rad);
+    CHECK((decision.given_up & (FC_GIVE_UP_AZIMUTH | FC_GAVE_UP_BURN_LIMITS)) ==
+          FC_GIVE_UP_AZIMUTH);
+}
+
 static void gives_up_the_delta_v_limit_first(void)
 {
     set_mission();
@@ -170,6 +204,8 @@ int main(void)
     RUN(keeps_spacing_and_windows_after_an_early_cutoff);
     RUN(says_so_where_a_set_time_has_passed);
     RUN(breaks_a_window_that_lasts_until_entry);
+    RUN(flies_a_tcm_before_a_window_that_lasts_until_entry);
+    RUN(keeps_a_window_and_says_that_the_azimuth_is_lost);
     RUN(gives_up_the_delta_v_limit_first);
     RUN(gives_up_no_more_flight_time_than_it_must);
     RUN(gives_up_the_azimuth_and_keeps_the_site);

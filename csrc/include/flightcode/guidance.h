@@ -89,7 +89,7 @@ typedef struct {
     uint32_t lost_engines;         /* bit i: engine i has failed for good */
     /* What came of the burn last ordered. Zero before its ignition, and where it never lit. */
     double sensed_dv_km_s, burn_duration_s;
-    bool burning; /* that burn is still under way */
+    bool burning; /* that burn is under way: set it from the command to light until cut-off */
 } fc_report;
 
 typedef enum {
@@ -151,7 +151,7 @@ typedef struct {
     double wake_s;
     fc_command command; /* with FC_SKIPPED_TCM, only its id and dv_km_s */
     uint32_t notes;     /* the flags above */
-    uint32_t given_up;  /* FC_GIVE_UP_ and FC_GAVE_UP_ flags of the plan that stands */
+    uint32_t given_up;  /* FC_GIVE_UP_ and FC_GAVE_UP_ flags of the plan, and of the coast home */
     int32_t solve_count;
     fc_solve_summary solves[FC_MAX_SOLVES];
     int32_t steps;                  /* that the decision took */

@@ -193,10 +193,14 @@ def _windows_s(planned: PlannedReturn) -> list[tuple[float, float]]:
 
 
 def _as_flown_s(planned: PlannedReturn, time_s: float) -> float:
-    """Guidance puts off a TCM that falls in a no-burn window."""
-    for start_s, end_s in _windows_s(planned):
-        time_s = end_s if start_s < time_s < end_s else time_s
-    return time_s
+    """Guidance puts off a TCM that falls in a no-burn window, unless that would be too late."""
+    windows_s, after_s, before_s = _windows_s(planned), time_s, time_s
+    for start_s, end_s in windows_s:
+        after_s = end_s if start_s < after_s < end_s else after_s
+    for start_s, end_s in reversed(windows_s):
+        before_s = start_s if start_s < before_s < end_s else before_s
+    too_late_s = planned.plan.flight.end.time_s - planned.mission.rules.lead_s
+    return before_s if time_s < too_late_s <= after_s else after_s
 
 
 def _open_times_s(planned: PlannedReturn) -> Array:
