@@ -78,6 +78,13 @@ def test_guidance_diverts_and_says_so_or_else_gives_up_the_site():
     assert can_reach(flight, spare) and "diverts to Spare: Guam" in str(flight)
 
 
+def test_a_flight_that_misses_the_line_with_no_engine_left_could_not_be_saved():
+    faults = [Fault("engine-failure", engine, time_h=70) for engine in ("main", "auxiliary")]
+    faults.append(Fault("vent", time_h=100, dv_m_s=3, duration_h=0.1, direction=(0, 0.6, 0.8)))
+    flight = fly(example("recovery-ships"), faults=faults, dispersions=Dispersions().scaled(0))
+    assert not flight.made_corridor and not flight.savable
+
+
 def test_each_site_is_priced():
     result = flightcode("target", SHIPS, "--each-site", "--json").json
     costs = {site["name"]: site["total_dv_m_s"] for site in result["sites"]}

@@ -62,9 +62,10 @@ static bool is_better(const fc_plan *plan, const fc_plan_aside *aside)
 /* The nearest miss of a cost limit is the most useful thing to know. */
 static bool explains_more(fc_miss miss, fc_miss other)
 {
-    return fc_is_cost_miss(miss) ? (!fc_is_cost_miss(other) ||
-                                    ((miss.value * other.limit) < (other.value * miss.limit)))
-                                 : (other.kind == FC_MISS_NOTHING);
+    if (!fc_is_cost_miss(miss)) {
+        return other.kind == FC_MISS_NOTHING;
+    }
+    return !fc_is_cost_miss(other) || ((miss.value * other.limit) < (other.value * miss.limit));
 }
 
 void fc_take_better_site(fc_plan *plan, const fc_plan_aside *aside)
