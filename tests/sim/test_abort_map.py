@@ -21,13 +21,13 @@ def cells_at(scenario, path, times_s, limits_h):
 
 
 def test_the_map_of_an_outbound_coast(tmp_path):
-    grid = "--days", 2, "--step-h", 48, "--flight-times-h", 144, 36, 72
+    grid = "--days", 2, "--step-h", 48, "--flight-times-h", 168, 36, 72
     files = "--csv", tmp_path / "a.csv", "--plot", tmp_path / "a.svg"
     result = flightcode("sweep", OUTBOUND, "--along", "coast", *grid, *files, "--json")
     cells = result.json["aborts"]
     assert (result.status, result.json["format"], result.json["converged"]) == (0, 1, 6)
     assert [(round(cell["abort_time_h"]), cell["flight_time_limit_h"]) for cell in cells] == [
-        (time_h, limit_h) for time_h in (0, 48) for limit_h in (36, 72, 144)
+        (time_h, limit_h) for time_h in (0, 48) for limit_h in (36, 72, 168)
     ]
     kinds = "direct direct flyby direct powered-flyby flyby"
     assert [cell["kind"] for cell in cells] == kinds.split()
