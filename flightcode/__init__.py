@@ -10,8 +10,8 @@ __path__ = extend_path(__path__, __name__)
 
 from ._core import State
 from ._support.errors import FlightcodeError, InputError, NoSolutionError, Notice
-from .formats.ccsds.state import MessageState, load_state
 from .formats.ccsds.writing import save_oem, save_opm
+from .formats.ephemerides.state import MessageState, load_state
 from .formats.plan_file import load_plan, save_plan
 from .formats.scenario_file import load_scenario, parse_scenario
 from .plan.parts import Blocker, Burn, EntryValues

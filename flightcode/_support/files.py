@@ -3,17 +3,22 @@
 import codecs
 import csv
 import errno
+import gzip
 import os
 import re
+import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from io import BytesIO
 from pathlib import Path
+from typing import BinaryIO
 
-from .errors import InputError, notify
+from .errors import InputError, blaming, notify
 
 PathLike = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 4 * 2**20
+GZIP_MARK = b"\x1f\x8b"
 
 # UTF-32's little-endian mark starts with UTF-16's, so it is tried first.
 _MARKS = (
@@ -25,7 +30,10 @@ _MARKS = (
 
 
 def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The text of a user's file, with "\\n" line ends, however an editor saved it."""
+    """The text of a user's file, with "\\n" line ends, however an editor saved it.
+
+    It may be gzipped, and `max_bytes` then also limits what it unpacks to.
+    """
     try:
         with open(path, "rb") as file:
             data = file.read(max_bytes + 1)
@@ -33,6 +41,9 @@ def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes / 2**20:g} MiB")
+    if data.startswith(GZIP_MARK):
+        with blaming(path):
+            data = b"".join(unpacked(BytesIO(data), max_bytes))
     try:
         text = _decode(data, path)
     except UnicodeError:
@@ -41,6 +52,18 @@ def read_text(path: PathLike, *, max_bytes: int = MAX_TEXT_BYTES) -> str:
         raise InputError(f"{path}: is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+
+
+def unpacked(file: BinaryIO, max_bytes: int) -> Iterator[bytes]:
+    """What a gzipped file holds, a piece at a time."""
+    try:
+        with gzip.GzipFile(fileobj=file) as stream:
+            while piece := stream.read(2**20):
+                if stream.tell() > max_bytes:
+                    raise InputError(f"unpacks to more than the limit of {max_bytes / 2**20:g} MiB")
+                yield piece
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError("is gzipped, but cut short or damaged") from None
 
 
 def _decode(data: bytes, path: PathLike) -> str:

@@ -11,10 +11,11 @@ from flightcode._support.files import PathLike, read_text
 from flightcode.scenario.records import Forces
 from flightcode.sky.epoch import Epoch
 
-from .ccsds.message import MAX_BYTES, parse_message
-from .ccsds.state import state_of
+from .ephemerides.reading import holds_states, parse_states
+from .ephemerides.segments import MAX_BYTES
+from .ephemerides.state import state_of
 from .scenario_file import FORMAT, read_forces, read_scenario
-from .scenario_sources import force_files, is_message, parse_tables, with_state_from_file
+from .scenario_sources import force_files, parse_tables, with_state_from_file
 
 
 def scenario_text(
@@ -22,12 +23,14 @@ def scenario_text(
 ) -> str:
     """The state is written out in full. Other files are named as seen from `folder`, if known."""
     text = read_text(path, max_bytes=MAX_BYTES)
-    if is_message(text) and not real_earth:
+    if holds_states(text) and not real_earth:
         tables = _from_message(text, path, epoch)
     else:
         top = parse_tables(text, str(path), real_earth=real_earth)
         if epoch is not None:
-            raise InputError(f"{path}: has its own epoch; another is only for an OEM")
+            raise InputError(
+                f"{path}: has its own epoch; another is only for an OEM or another ephemeris"
+            )
         top = with_state_from_file(top, read_forces(top))
         scenario = read_scenario(top)
         tables = {**top.values, "epoch": str(scenario.epoch)}
@@ -42,7 +45,7 @@ def scenario_text(
 def _from_message(text: str, path: PathLike, epoch: str | None) -> dict[str, Any]:
     when = None if epoch is None else Epoch(epoch)
     with blaming(path):
-        message = parse_message(text)
+        message = parse_states(text)
     read = state_of(message, path, when, Forces())
     vehicle = {"vehicle": {"mass_kg": read.mass_kg}} if read.mass_kg else {}
     return {"name": read.name} | read.as_tables() | vehicle

@@ -1,6 +1,7 @@
 """Plans as JSON. docs/formats.md lists the keys."""
 
 import json
+import re
 from dataclasses import MISSING, asdict, fields
 from typing import Any
 
@@ -75,7 +76,7 @@ def entry_document(entry: EntryValues) -> dict[str, Any]:
 def read_plan(top: Fields) -> Plan:
     """Unknown keys are passed over, because commands add their own to a plan."""
     top.check_format(FORMAT)
-    status = top.text("status")
+    status = re.sub(r"[\s_]+", "-", top.text("status").lower())
     burns = tuple(
         map(_read_burn, top.tables("burns", required=status in ("converged", "fallback")))
     )

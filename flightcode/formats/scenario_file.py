@@ -3,6 +3,8 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from flightcode._core import ZERO, Body, State
 from flightcode._support.checked import built_record, checked_center, read_record
 from flightcode._support.constants import MU_KM3_S2
@@ -24,6 +26,7 @@ from flightcode.scenario.records import (
 from flightcode.scenario.sites import Site, naming_site
 from flightcode.sky.elements import state_from_elements
 from flightcode.sky.epoch import Epoch
+from flightcode.sky.frames import moon_equator
 
 from .scenario_sources import force_files, read_tables, with_state_from_file
 
@@ -73,13 +76,15 @@ def read_scenario(top: Fields) -> Scenario:
     forces = read_forces(top)
     top = with_state_from_file(top, forces)
     engines = top.table("engines", required=False)
-    state = read_state(top.table("state"))
+    with blaming(top.source):
+        epoch = Epoch(top.raw("epoch"))
+    state = read_state(top.table("state"), epoch)
     points = top.tables("patch_points", required=False)
     constraints = top.tables("patch_constraints", required=False)
     with blaming(top.source):
         return Scenario(
             name=top.text("name", ""),
-            epoch=Epoch(top.raw("epoch")),
+            epoch=epoch,
             state=state,
             covariance=top.table("state").values.get("covariance"),
             vehicle=read_record(Vehicle, top.table("vehicle")) if "vehicle" in top else None,
@@ -145,15 +150,24 @@ def read_patch_point(table: Fields, stand_in: State | None = None) -> PatchPoint
     return built_record(PatchPoint, table, state=state, burn=burn, free_time=free_time)
 
 
-def read_state(table: Fields) -> State:
-    table.allow("center", *_VECTOR_KEYS, *_ELEMENT_KEYS, "covariance", "file")
+def read_state(table: Fields, epoch: Epoch | None = None) -> State:
+    """In EME2000. The Moon's equator is that of `epoch`, and so is refused without one."""
+    table.allow("center", "frame", *_VECTOR_KEYS, *_ELEMENT_KEYS, "covariance", "file")
     center = read_center(table)
     elements = [key for key in _ELEMENT_KEYS if key in table]
-    if not elements:
-        return State(0.0, center, table.vector("position_km"), table.vector("velocity_km_s"))
-    if any(key in table for key in _VECTOR_KEYS):
+    if elements and any(key in table for key in _VECTOR_KEYS):
         table.refuse(elements[0], "give position and velocity, or elements, not both")
-    return State.of(0.0, center, state_from_elements(MU_KM3_S2[center], *read_elements(table)))
+    if elements:
+        vector = state_from_elements(MU_KM3_S2[center], *read_elements(table))
+    else:
+        vector = np.array([*table.vector("position_km"), *table.vector("velocity_km_s")])
+    if table.choice("frame", ("eme2000", "moon-equator"), "eme2000") == "moon-equator":
+        if center != "moon" or epoch is None:
+            table.refuse("frame", 'it needs center = "moon", and an epoch')
+        if "covariance" in table:
+            table.refuse("frame", "state.covariance is in EME2000; give one in [dispersions]")
+        vector = (vector.reshape(2, 3) @ moon_equator(epoch)).ravel()
+    return State.of(0.0, center, vector)
 
 
 def read_elements(table: Fields, axis_key: str = "semi_major_axis_km") -> tuple[float, ...]:

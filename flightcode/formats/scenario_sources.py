@@ -1,6 +1,5 @@
 """The files that a scenario may come from or point to, reduced to one set of plain tables."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,8 @@ from flightcode._support.files import MAX_TEXT_BYTES, PathLike, read_text
 from flightcode.scenario.records import FORCE_FILE_KEYS, Forces
 from flightcode.sky.epoch import Epoch
 
-from .ccsds.state import load_state
+from .ephemerides.reading import holds_states
+from .ephemerides.state import load_state
 from .tcm_input import is_tcm_input, read_tcm_input
 
 
@@ -22,13 +22,13 @@ def read_tables(path: PathLike, *, real_earth: bool = False) -> Fields:
 def parse_tables(text: str, path: str, *, real_earth: bool = False) -> Fields:
     if not text.strip():
         raise InputError(f"{path}: is empty")
+    if holds_states(text):
+        raise InputError(
+            f"{path}: is a CCSDS message or another file of states, which has no targets; name it "
+            "in a scenario, as file under [state]"
+        )
     if is_tcm_input(text):
         return read_tcm_input(text, path, real_earth=real_earth)
-    if is_message(text):
-        raise InputError(
-            f"{path}: is a CCSDS message, which has no targets; name it in a scenario, as "
-            "file under [state]"
-        )
     if text.lstrip().startswith("{"):
         raise InputError(f"{path}: is JSON, as a saved plan is; a scenario is TOML")
     if real_earth:
@@ -36,10 +36,6 @@ def parse_tables(text: str, path: str, *, real_earth: bool = False) -> Fields:
     if len(text) > MAX_TEXT_BYTES:
         raise InputError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES / 2**20:g} MiB")
     return parse_toml(text, path)
-
-
-def is_message(text: str) -> bool:
-    return bool(re.match(r"\s*(<|COMMENT\s+[^=\s]|CCSDS_\w+_VERS)", text, re.IGNORECASE))
 
 
 def path_in(table: Fields, key: str) -> str:
@@ -58,7 +54,7 @@ def force_files(table: Fields) -> dict[str, str]:
 
 
 def with_state_from_file(top: Fields, forces: Forces) -> Fields:
-    """The same tables, with what an OPM or an OEM says in place of `state.file`."""
+    """The same tables, with what a file of states says in place of `state.file`."""
     table = top.table("state")
     if "file" not in table:
         return top

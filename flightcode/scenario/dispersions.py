@@ -7,8 +7,8 @@ import numpy as np
 
 from flightcode._core import Array, State
 from flightcode._support.checked import Checked, read_record
-from flightcode._support.errors import InputError
 from flightcode._support.fields import checked_choice
+from flightcode.sky.frames import ORBIT_AXES, orbit_axes
 
 from .covariance import Matrix, checked_covariance, split_covariance
 from .records import Scenario
@@ -56,7 +56,7 @@ class Dispersions(Checked):
     # 6 x 6, in km and km/s. Each takes the place of a pair of values above.
     covariance: Matrix | None = None
     navigation_covariance: Matrix | None = None
-    covariance_frame: str = "eme2000"  # or "rtn": radial, along the track, normal
+    covariance_frame: str = "eme2000"  # or the orbit's own axes: "rtn", "vnb" or "tnw"
 
     def __post_init__(self) -> None:
         for name, largest in _LARGEST.items():
@@ -65,7 +65,7 @@ class Dispersions(Checked):
         for name in _COVARIANCES:
             if getattr(self, name) is not None:
                 self._keep(name, checked_covariance(name, getattr(self, name)))
-        frame = checked_choice("covariance_frame", self.covariance_frame, ("eme2000", "rtn"))
+        frame = checked_choice("covariance_frame", self.covariance_frame, ("eme2000", *ORBIT_AXES))
         self._keep("covariance_frame", frame)
 
     def initial_factor(self, state: State) -> Array:
@@ -92,8 +92,8 @@ class Dispersions(Checked):
         values, vectors = np.linalg.eigh(correlation)
         # The symmetric root is unique, so a seed draws the same error with any LAPACK.
         root: Array = sigmas[:, None] * ((vectors * np.sqrt(values.clip(0))) @ vectors.T)
-        if self.covariance_frame == "rtn":
-            root = np.kron(np.eye(2), _rtn_axes(state).T) @ root
+        if self.covariance_frame in ORBIT_AXES:
+            root = np.kron(np.eye(2), orbit_axes(self.covariance_frame, state.vector).T) @ root
         return root
 
 
@@ -113,18 +113,8 @@ def read_dispersions(scenario: Scenario) -> Dispersions:
     if given or scenario.covariance is None:
         return dispersions
     turn: Array = np.eye(6)
-    if dispersions.covariance_frame == "rtn":
-        turn = np.asarray(np.kron(np.eye(2), _rtn_axes(scenario.state)), dtype=float)
+    if dispersions.covariance_frame in ORBIT_AXES:
+        axes = orbit_axes(dispersions.covariance_frame, scenario.state.vector)
+        turn = np.asarray(np.kron(np.eye(2), axes), dtype=float)
     covariance = checked_covariance("covariance", turn @ np.array(scenario.covariance) @ turn.T)
     return replace(dispersions, covariance=covariance)
-
-
-def _rtn_axes(state: State) -> Array:
-    radial = np.array(state.position_km) / np.linalg.norm(state.position_km)
-    normal = np.cross(radial, state.velocity_km_s)
-    if not normal.any():
-        raise InputError(
-            "a covariance in the rtn frame needs a path that is not straight up or down"
-        )
-    normal /= np.linalg.norm(normal)
-    return np.array([radial, np.cross(normal, radial), normal])

@@ -1,40 +1,80 @@
 """Where the Moon and the Sun are, by JPL's DE421 or by a user's own SPK kernel."""
 
 import struct
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from itertools import islice
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import Any, BinaryIO
 
 import numpy as np
 import skyfield_data
 from jplephem.daf import DAF
 from jplephem.spk import SPK
+from numpy.typing import NDArray
 
 from flightcode._core import Array
 from flightcode._support.constants import DAY_S
 from flightcode._support.errors import InputError, blaming
+from flightcode._support.files import GZIP_MARK, unpacked
 
 from .epoch import Epoch
 
 MAX_SPK_RECORDS = 4000  # of 25 segments each
+MAX_UNPACKED_BYTES = 512 * 2**20
 
 # The package's own path function also warns of an expired file that we do not read.
 _DE421 = Path(skyfield_data.__file__).parent / "data" / "de421.bsp"
 
-_SUN, _MOON, _EARTH = 10, 301, 399
-_NAMES = {_SUN: "Sun", _MOON: "Moon", _EARTH: "Earth"}
-_DISTANCES_KM = {_MOON: (3.4e5, 4.2e5), _SUN: (1.4e8, 1.6e8)}
+_SSB, _EMB, _SUN, _MOON, _EARTH = 0, 3, 10, 301, 399
+_NAMES = {
+    _SSB: "solar system's barycentre",
+    _EMB: "Earth-Moon barycentre",
+    _SUN: "Sun",
+    _MOON: "Moon",
+    _EARTH: "Earth",
+}
+_DISTANCES_KM = {
+    _SSB: (1.4e8, 1.6e8),
+    _EMB: (4e3, 5.2e3),
+    _MOON: (3.4e5, 4.2e5),
+    _SUN: (1.4e8, 1.6e8),
+}
 _J2000_FRAME, _CHEBYSHEV_TYPES = 1, (2, 3)
 _LONGEST_CHAIN = 8
+_STEP_S = 600.0
+
+_Mask = NDArray[np.bool_]
 
 
 def moon_and_sun(epoch: Epoch, times_s: Array, path: str | None = None) -> tuple[Array, Array]:
     """Geocentric positions in km, a row for each time."""
+    with _opened(path, epoch, times_s) as kernel:
+        return kernel.geocentric(_MOON), kernel.geocentric(_SUN)
+
+
+def geocentric_states(body: int, epoch: Epoch, times_s: Array, path: str | None = None) -> Array:
+    """Of a body by its NAIF number, in km and km/s. Velocities are five-point differences."""
+    with _opened(path, epoch, np.add.outer(_STEP_S * np.arange(-2, 3), times_s).ravel()) as kernel:
+        around = kernel.geocentric(body).reshape(5, -1, 3)
+    velocity = (8 * (around[3] - around[1]) - (around[4] - around[0])) / (12 * _STEP_S)
+    return np.hstack([around[2], velocity])
+
+
+@contextmanager
+def _opened(path: str | None, epoch: Epoch, times_s: Array) -> Iterator["_Kernel"]:
     with blaming(path):
         try:
-            with open(path or _DE421, "rb") as file:
-                kernel = _Kernel(file, epoch, times_s, "the ephemeris" + ", DE421," * (not path))
-                return kernel.geocentric(_MOON), kernel.geocentric(_SUN)
+            with ExitStack() as stack:
+                file: BinaryIO = stack.enter_context(open(path or _DE421, "rb"))
+                is_gzipped = file.read(2) == GZIP_MARK
+                file.seek(0)
+                if is_gzipped:  # jplephem maps a real file
+                    packed, file = file, stack.enter_context(TemporaryFile())
+                    file.writelines(unpacked(packed, MAX_UNPACKED_BYTES))
+                    file.seek(0)
+                yield _Kernel(file, epoch, times_s, "the ephemeris" + ", DE421," * (not path))
         except InputError:
             raise
         except OSError as error:
@@ -56,51 +96,61 @@ class _Kernel:
             raise InputError(f"is damaged, or has over {25 * MAX_SPK_RECORDS:,} segments")
         self._segments = SPK(daf).segments
         self._epoch, self._times_s, self._name = epoch, times_s, name
+        self._day, self._fractions = epoch.julian_date("TDB", times_s)
 
     def geocentric(self, body: int) -> Array:
         """Links that the body shares with the Earth cancel, and so are left out."""
-        own, earth = self._chain(body), self._chain(_EARTH)
-        if own[-1] != earth[-1]:
-            lacking = _EARTH if len(earth) == 1 else body
-            raise InputError(f"has no ephemeris of the {_NAMES[lacking]} (NAIF body {lacking})")
         position = np.zeros((self._times_s.size, 3))
-        for sign, chain, other in ((1, own, earth), (-1, earth, own)):
-            for link in reversed([link for link in chain if link not in other]):
-                position += sign * self._offset(link)
+        everywhere = np.ones(self._times_s.size, bool)
+        for own, own_times in self._chains(body, everywhere):
+            for earth, times in self._chains(_EARTH, own_times):
+                self._check_joined(body, own, earth)
+                for sign, chain, other in ((1, own, earth), (-1, earth, own)):
+                    for link in reversed([link for link in chain if link not in other]):
+                        _check_form(link)
+                        offsets = link.compute(self._day, self._fractions[times])
+                        position[times] += sign * offsets[:3].T
         nearest_km, farthest_km = _DISTANCES_KM[body]
         distances_km = np.hypot.reduce(position, axis=1)
         if not np.all((distances_km > nearest_km) & (distances_km < farthest_km)):
             raise InputError(f"is damaged: it puts the {_NAMES[body]} where it cannot be")
         return position
 
-    def _chain(self, body: int) -> list[int]:
-        """The body, what it is given about, what that is given about, and so on."""
-        centers, chain = {s.target: s.center for s in self._segments}, [body]
-        while chain[-1] in centers and len(chain) < _LONGEST_CHAIN:
-            chain.append(centers[chain[-1]])
-        return chain
+    def _chains(
+        self, body: int, times: _Mask, depth: int = 0
+    ) -> Iterator[tuple[tuple[Any, ...], _Mask]]:
+        """The body's segment, that of its centre, and so on, with the times that each chain serves.
 
-    def _offset(self, body: int) -> Array:
-        """From its centre. As in SPICE, a later segment overrides an earlier one."""
-        center = self._chain(body)[1]
-        segments = [s for s in self._segments if (s.target, s.center) == (body, center)]
-        day, fractions = self._epoch.julian_date("TDB", self._times_s)
-        offsets, wanted = np.empty((fractions.size, 3)), np.ones(fractions.size, bool)
-        for segment in reversed(segments):
-            held = (
-                wanted & (day + fractions >= segment.start_jd) & (day + fractions <= segment.end_jd)
-            )
+        As in SPICE, a later segment overrides an earlier one, whatever its centre.
+        """
+        dates, left = self._day + self._fractions, times.copy()
+        for segment in reversed(self._segments if depth < _LONGEST_CHAIN else []):
+            if segment.target != body:
+                continue
+            held = left & (dates >= segment.start_jd) & (dates <= segment.end_jd)
             if held.any():
-                _check_form(segment)
-                offsets[held] = segment.compute(day, fractions[held])[:3].T
-                wanted &= ~held
-        if wanted.any():
-            first, last = min(s.start_jd for s in segments), max(s.end_jd for s in segments)
-            raise InputError(
-                f'epoch is "{self._epoch}"; {self._name} runs from {_date(first)} to {_date(last)}'
-                f", and must cover the {self._times_s.max() / DAY_S:.0f} days after it"
-            )
-        return offsets
+                left &= ~held
+                for rest, served in self._chains(segment.center, held, depth + 1):
+                    yield (segment, *rest), served
+        if left.any():
+            yield (), left
+
+    def _check_joined(self, body: int, own: tuple[Any, ...], earth: tuple[Any, ...]) -> None:
+        ends = own[-1].center if own else body, earth[-1].center if earth else _EARTH
+        if ends[0] == ends[1]:
+            return
+        for end in ends:
+            if short := [segment for segment in self._segments if segment.target == end]:
+                first, last = min(s.start_jd for s in short), max(s.end_jd for s in short)
+                dates = self._day + self._fractions
+                gaps = ", with gaps" * bool(first <= dates.min() and dates.max() <= last)
+                raise InputError(
+                    f'epoch is "{self._epoch}"; {self._name} runs from {_date(first)} to '
+                    f"{_date(last)}{gaps}, and must cover the {self._times_s.max() / DAY_S:.0f} "
+                    "days after it"
+                )
+        lacking = body if earth else _EARTH
+        raise InputError(f"has no ephemeris of the {_NAMES[lacking]} (NAIF body {lacking})")
 
 
 def _check_form(segment: Any) -> None:

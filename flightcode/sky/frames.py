@@ -1,4 +1,4 @@
-"""Rotations from EME2000 into body-fixed axes, one matrix for each time."""
+"""Rotations from EME2000 into the axes of a body or an orbit. A row of a matrix is an axis."""
 
 import numpy as np
 from erfa import DAS2R, DJ00, DJC
@@ -6,8 +6,11 @@ from erfa import ufunc as erfa
 
 from flightcode._core import Array
 from flightcode._support.constants import DAY_S
+from flightcode._support.errors import InputError
 
 from .epoch import Epoch, JulianDate
+
+ORBIT_AXES = ("rtn", "tnw", "vnb")
 
 # The Moon's mean-Earth axes, by the IAU working group's 2009 report. Each row has an argument at
 # J2000 and its daily rate, then its terms in the pole's right ascension (sine), the pole's
@@ -50,6 +53,11 @@ def sidereal_only(epoch: Epoch, times_s: Array, ut1_minus_utc_s: float = 0.0) ->
 
 def moon_fixed(epoch: Epoch, times_s: Array) -> Array:
     """The Moon's principal axes, in which its gravity field is given."""
+    return np.asarray(_MEAN_EARTH_TO_PRINCIPAL @ moon_mean_earth(epoch, times_s))
+
+
+def moon_mean_earth(epoch: Epoch, times_s: Array) -> Array:
+    """The axes in which the Moon is mapped."""
     days = (epoch.tdb[0] - DJ00) + (epoch.tdb[1] + times_s / DAY_S)
     phase, rate, in_ascension, in_declination, in_meridian = _LUNAR_TERMS.T
     arguments = np.radians(phase + np.multiply.outer(days, rate))
@@ -57,8 +65,26 @@ def moon_fixed(epoch: Epoch, times_s: Array) -> Array:
     declination = 66.5392 + 0.0130 * days / DJC + np.cos(arguments) @ in_declination
     meridian = 38.3213 + 13.17635815 * days - 1.4e-12 * days**2 + np.sin(arguments) @ in_meridian
     node, tilt, spin = np.radians([90 + ascension, 90 - declination, meridian % 360])
-    mean_earth = erfa.rz(spin, erfa.rx(tilt, erfa.rz(node, np.eye(3))))
-    return np.asarray(_MEAN_EARTH_TO_PRINCIPAL @ mean_earth)
+    return np.asarray(erfa.rz(spin, erfa.rx(tilt, erfa.rz(node, np.eye(3)))))
+
+
+def moon_equator(epoch: Epoch) -> Array:
+    """Inertial axes: z is the Moon's pole then, and x its equator's rising node on EME2000's."""
+    pole = moon_mean_earth(epoch, np.zeros(1))[0, 2]
+    node = np.array([-pole[1], pole[0], 0.0]) / np.hypot(pole[0], pole[1])
+    return np.array([node, np.cross(pole, node), pole])
+
+
+def orbit_axes(name: str, state: Array) -> Array:
+    """One of ORBIT_AXES. Each has the orbit's normal, and starts with position or velocity."""
+    position, velocity = state[:3], state[3:]
+    normal = np.cross(position, velocity)
+    if not normal.any():
+        raise InputError(f"the {name} frame needs a path that is not straight up or down")
+    first = position if name == "rtn" else velocity
+    inward = np.cross(normal, first)
+    axes = np.array([first, normal, -inward] if name == "vnb" else [first, inward, normal])
+    return np.asarray(axes / np.linalg.norm(axes, axis=1, keepdims=True))
 
 
 def _tt_and_ut1(

@@ -29,7 +29,7 @@ class _Bias(NamedTuple):
 class Navigation:
     def __init__(self, dispersions: Dispersions, start: State, rng: np.random.Generator) -> None:
         self._dispersions, self._rng = dispersions, rng
-        turns = dispersions.navigation_covariance and dispersions.covariance_frame == "rtn"
+        turns = dispersions.navigation_covariance and dispersions.covariance_frame != "eme2000"
         self._fixed_factor = None if turns else dispersions.navigation_factor(start)
         self._drawn_ahead: list[Array] = []
         self._biases: list[_Bias] = []

@@ -1,4 +1,4 @@
-"""`flightcode convert`: turn a TCM input file, an OPM or an OEM into a plain scenario."""
+"""`flightcode convert`: turn a TCM input file or a file of states into a plain scenario."""
 
 import argparse
 
@@ -13,9 +13,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
         metavar="FILE",
-        help="a TCM input file, an OPM, an OEM, or a scenario that names one",
+        help="a TCM input file; an OPM, OEM, Horizons or STK file; or a scenario that names one",
     )
-    parser.add_argument("--epoch", help='when to take an OEM\'s state: "2026-04-08T12:00:00 UTC"')
+    parser.add_argument("--epoch", help='when to take the state: "2026-04-08T12:00:00 UTC"')
     parser.add_argument(
         "-o", "--output", type=output_path, metavar="FILE", help="write the scenario to this file"
     )

@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if Path(args.file).suffix.lower() == ".toml" and "chaser" in read_toml(args.file):
+    if ".toml" in Path(args.file.lower()).suffixes and "chaser" in read_toml(args.file):
         _test_rendezvous(args)
     else:
         _test_return(args)

@@ -9,8 +9,9 @@ from flightcode import Burn, Epoch, InputError, Plan, Scenario, State, _core, lo
 from flightcode._support.constants import G0_M_S2, HOUR_S
 from flightcode._support.errors import blaming
 from flightcode._support.files import PathLike, read_text
-from flightcode.formats.ccsds.message import MAX_BYTES, Message, parse_message
-from flightcode.formats.ccsds.state import state_of, usable_spans
+from flightcode.formats.ephemerides.reading import holds_states, parse_states
+from flightcode.formats.ephemerides.segments import MAX_BYTES, Message
+from flightcode.formats.ephemerides.state import state_of, usable_spans
 from flightcode.replay.trajectory import Leg, legs_of
 from flightcode.replay.verification import reflown
 from flightcode.solving.mission_table import UNLIMITED_SPAN_S, table_for
@@ -53,11 +54,14 @@ def reference_path(scenario: Scenario, along: Plan | PathLike | None = None) -> 
         return _planned(scenario, along)
     text = read_text(along, max_bytes=MAX_BYTES)
     with blaming(along):
-        if re.match(r"\s*\{", text):
+        if re.match(r"\s*\{", text) and not holds_states(text):
             return _planned(scenario, load_plan(along))
-        if not re.search(r"CCSDS_\w{3}_VERS|^\s*<", text, re.IGNORECASE):
-            raise InputError("is not a path to abort from: give a saved plan, or a CCSDS OEM")
-        return _ephemeris(scenario, parse_message(text), along)
+        if not holds_states(text):
+            raise InputError(
+                "is not a path to abort from: give a saved plan, or a CCSDS OEM, a Horizons table "
+                "or an STK ephemeris"
+            )
+        return _ephemeris(scenario, parse_states(text), along)
 
 
 def _coast(scenario: Scenario) -> ReferencePath:
@@ -109,7 +113,7 @@ def _flown(
 
 
 def _ephemeris(scenario: Scenario, message: Message, path: PathLike) -> ReferencePath:
-    if message.kind != "OEM":
+    if message.kind == "OPM":
         raise InputError("is an OPM, which holds one state; a path to abort from is an OEM")
     segments = tuple(replace(segment, covariances=()) for segment in message.segments)
     message, spans = replace(message, segments=segments), usable_spans(message)

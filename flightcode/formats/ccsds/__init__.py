@@ -1,5 +1,5 @@
 """CCSDS orbit data messages (502.0-B): OPM and OEM, in KVN and XML.
 
 A file goes through `xml_lines` or `kvn_lines` to one strict KVN text, which ccsds-ndm-py parses in
-`message`. `state` then takes a state from it, and `writing` goes the other way.
+`message`. `writing` goes the other way.
 """

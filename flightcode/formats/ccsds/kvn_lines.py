@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 
 from flightcode._support.errors import InputError
-from flightcode._support.fields import nearest, shown
+from flightcode._support.fields import checked_integer, nearest, shown
 from flightcode._support.numerals import parse_number
 from flightcode.sky.epoch import Epoch
 
@@ -48,6 +48,11 @@ _WORD_KEYS = (
     *("OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM", "COV_REF_FRAME"),
     *("INTERPOLATION", "INTERPOLATION_DEGREE"),
 )
+_LABEL_KEYS = ("ORIGINATOR", "OBJECT_NAME", "OBJECT_ID")
+_OPTIONAL_KEYS = (
+    *("REF_FRAME_EPOCH", "USEABLE_START_TIME", "USEABLE_STOP_TIME", "MASS", "COV_REF_FRAME"),
+    *("INTERPOLATION", "INTERPOLATION_DEGREE"),
+)
 _KEYS = {*_NUMBER_UNITS, *_TIME_KEYS, *_WORD_KEYS}
 _MARKERS = ("META_START", "META_STOP", "COVARIANCE_START", "COVARIANCE_STOP")
 
@@ -76,7 +81,7 @@ def strict_lines(lines: Iterable[Line]) -> Iterator[Line]:
                 raise InputError(
                     f"it is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
                 )
-            line = line.upper() if line.isascii() else _plain_spaces(line).upper()
+            line = line if line.isascii() else _plain_spaces(line)
             if strict := reader.restate(line.strip()):
                 yield number, strict
         except InputError as error:
@@ -93,11 +98,14 @@ class _LineReader:
         self._marker = ""
         self._segments = 0
 
-    def restate(self, line: str) -> str | None:
+    def restate(self, typed: str) -> str | None:
+        line = typed.upper()
         if not line or line.startswith("COMMENT"):
             return None
         if "=" in line:
             key, value = (part.strip() for part in line.split("=", 1))
+            if key == "OBJECT_NAME":
+                value = typed.partition("=")[2].strip()
             return self._keyword(key.replace("USABLE_", "USEABLE_"), value)
         if line in _MARKERS:
             return self._start_block(line)
@@ -127,6 +135,8 @@ class _LineReader:
         if key in self._seen:
             raise InputError(f"{key} is given twice")
         self._seen[key] = value
+        if not value and key in _OPTIONAL_KEYS:
+            return None
         if key in _NUMBER_UNITS:
             value = repr(quantity(key, value))
         elif key in _TIME_KEYS:
@@ -135,6 +145,10 @@ class _LineReader:
             value = "2000-01-01T00:00:00"  # it is required, but any spelling will do
         elif key.endswith("_VERS") and value.isdecimal():
             value += ".0"
+        elif key in _LABEL_KEYS:
+            value = value or "UNKNOWN"
+        elif key == "INTERPOLATION_DEGREE":
+            value = str(checked_integer(key, parse_number(key, value), at_least=0, at_most=1000))
         elif not value:
             raise InputError(f"{key} has no value")
         return f"{key} = {value}"

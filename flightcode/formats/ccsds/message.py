@@ -1,64 +1,21 @@
 """An OPM or an OEM as segments of states, still in the file's own frames and time systems."""
 
 import re
-from dataclasses import dataclass
 from importlib import import_module
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from flightcode._core import Array
-from flightcode._support.errors import InputError, blaming
-from flightcode._support.files import PathLike, read_text
+from flightcode._support.errors import InputError
 
+from ..ephemerides.segments import Covariance, Message, Segment, check_lines, check_order
 from .kvn_lines import COVARIANCE_KEYS, STATE_KEYS, Line, strict_lines
 from .xml_lines import xml_lines
-
-MAX_BYTES = 128 * 2**20
-MAX_KVN_LINES = 1_500_000
-
-
-@dataclass(frozen=True, eq=False)
-class Covariance:
-    stamp: str
-    frame: str
-    matrix: Array
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Segment:
-    """An OPM is one segment of one state. Stamps are calendar dates that sort as text."""
-
-    center: str
-    frame: str
-    frame_stamp: str | None
-    time_system: str
-    stamps: list[str]
-    states: Array
-    covariances: tuple[Covariance, ...]
-    usable: tuple[str, str]
-    interpolation: tuple[str, int] | None = None
-
-
-@dataclass(frozen=True, eq=False)
-class Message:
-    kind: str
-    object_name: str
-    segments: tuple[Segment, ...]
-    mass_kg: float | None = None
-    maneuvers: int = 0
 
 
 def library() -> Any:
     """ccsds-ndm-py's compiled module. Another package installs over its `__init__.py`."""
     return import_module("ccsds_ndm.ccsds_ndm")
-
-
-def read_message(path: PathLike) -> Message:
-    text = read_text(path, max_bytes=MAX_BYTES)
-    with blaming(path):
-        return parse_message(text)
 
 
 def parse_message(text: str) -> Message:
@@ -83,8 +40,7 @@ def _kvn_lines(text: str) -> list[Line]:
         raise InputError("is not a CCSDS OPM or OEM: it has no CCSDS_OPM_VERS or CCSDS_OEM_VERS")
     if version[1].upper() not in ("OPM", "OEM"):
         raise InputError(f"is a CCSDS {version[1].upper()}; a state comes from an OPM or an OEM")
-    if text.count("\n") > MAX_KVN_LINES:
-        raise InputError(f"has more lines than the limit of {MAX_KVN_LINES:,}")
+    check_lines(text)
     return list(enumerate(text.split("\n"), 1))
 
 
@@ -115,15 +71,14 @@ def _from_opm(part: Any, maneuvers: int) -> Message:
         usable=(vector.epoch, vector.epoch),
     )
     mass_kg = craft.mass if craft and craft.mass else None
-    return Message("OPM", metadata.object_name, (segment,), mass_kg, maneuvers)
+    notes = (f"only its state is read, not its {maneuvers} planned burn(s)",) if maneuvers else ()
+    return Message("OPM", metadata.object_name, (segment,), mass_kg, notes)
 
 
 def _from_oem_segment(part: Any) -> Segment:
     metadata, data = part.metadata, part.data
     stamps = data.state_vector_epochs
-    for earlier, later in pairwise(stamps):
-        if later < earlier:
-            raise InputError(f"its states are out of order: {later} follows {earlier}")
+    check_order(stamps)
     start = max(metadata.useable_start_time or metadata.start_time, stamps[0])
     stop = min(metadata.useable_stop_time or metadata.stop_time, stamps[-1])
     if start > stop:

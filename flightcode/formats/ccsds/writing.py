@@ -18,6 +18,8 @@ from flightcode.scenario.records import Scenario
 from .kvn_lines import COVARIANCE_KEYS, STATE_KEYS
 from .message import library
 
+_SCHEMA_INSTANCE = "http://www.w3.org/2001/XMLSchema-instance"
+
 
 def save_oem(
     scenario: Scenario,
@@ -66,6 +68,8 @@ def _save(lines: list[str], path: PathLike) -> None:
         from xml.etree import ElementTree
 
         tree = ElementTree.fromstring(library().from_str(text).to_str("xml"))
+        # The standard requires this on the root, before its id and version.
+        tree.attrib = {"xmlns:xsi": _SCHEMA_INSTANCE, **tree.attrib}
         ElementTree.indent(tree)
         text = f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(tree, "unicode")}\n'
     write_whole(path, text)

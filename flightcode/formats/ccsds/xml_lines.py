@@ -87,7 +87,8 @@ class _Flattener:
     def _end_value(self, name: str) -> None:
         if name == "COMMENT":
             return
-        value = " ".join(self._text.split()) + (f" [{self._unit}]" if self._unit else "")
+        value = " ".join(self._text.split())
+        value += f" [{self._unit}]" if value and self._unit else ""
         if self._record is None:
             self._emit(f"{name} = {value}")
         elif name in self._record:

@@ -20,6 +20,11 @@ def test_a_saved_plan_loads_unchanged(tmp_path, name):
     assert load_plan(tmp_path / "plan.json") == solved(name)
 
 
+def test_a_status_is_read_in_any_case(tmp_path):
+    document = plan_document(solved("april-2024")) | {"status": " CONVERGED"}
+    assert load_plan(written(tmp_path, document)) == solved("april-2024")
+
+
 def test_a_failure_loads_unchanged_and_has_nothing_to_fly(tmp_path):
     plan = target(replace(example("april-2024"), solver=Solver(step_limit=1)))
     document = plan_document(plan)

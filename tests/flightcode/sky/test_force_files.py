@@ -1,5 +1,6 @@
 """A user's own SPK kernel and gravity coefficients."""
 
+import gzip
 import struct
 from dataclasses import replace
 
@@ -10,7 +11,8 @@ from jplephem.daf import DAF
 from jplephem.excerpter import write_excerpt
 from worlds import EPOCH, FALLING, JD
 
-from flightcode import Forces, InputError, Scenario, load_scenario, stored_table
+from flightcode import Epoch, Forces, InputError, Notice, Scenario, load_scenario, stored_table
+from flightcode._support.files import read_text
 from flightcode.sky.ephemeris import moon_and_sun
 from flightcode.sky.gravity_file import read_gravity_field
 
@@ -39,14 +41,22 @@ FORMS = {
     + rows("gfc {:4} {:4} {:.14e} {:.14e} 1e-12 1e-12"),
     "shadr": " 6.3781363E+03, 3.986004415E+05, 0.0, 2, 2, 1, 0.0, 0.0\n"
     + rows("{:5},{:5},{: .14E},{: .14E}, 0.0, 0.0"),
+    "savetxt": rows("{:.18e} {:.18e} {:.18e} {:.18e}"),
+    "floats": rows("{:.1f},{:.1f},{:.14e},{:.14e}"),
+    "quoted": '"n","m","C","S"\n' + rows('"{}","{}","{:.14e}","{:.14e}"'),
+    "free text": "radius 6371 km is the mean\nradius 6371\nbegin_of_head\nradius 6378136.3\n"
+    + "end_of_head\n"
+    + rows("gfc {} {} {:.14e} {:.14e}"),
+    "old free text": "radius 6371 km is the mean\n2 0 1\nradius 6378136.3\nend_of_head\n"
+    + rows("gfc {} {} {:.14e} {:.14e}"),
     "gmat": "POTFIELD  2  2  1 3.98600441500000E+14 6.37813630000000E+06 1.0\n"
     + rows("RECOEF  {:3}{:3}   {: .14E}{: .14E}"),
 }
 
 
-def field(tmp_path, text, body="earth", degree=2, order=2):
+def field(tmp_path, text, body="earth", degree=2, order=2, epoch=None):
     (tmp_path / "field").write_text(text)
-    return read_gravity_field(tmp_path / "field", body, degree, order)
+    return read_gravity_field(tmp_path / "field", body, degree, order, epoch and Epoch(epoch))
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -56,8 +66,18 @@ def test_each_form_of_gravity_file(tmp_path, form):
     assert found.coefficients == pytest.approx(np.array(ROWS)[:, 2:], rel=1e-12, abs=0)
 
 
-def test_a_field_keeps_its_own_radius_and_strength(tmp_path):
-    found = field(tmp_path, "# GM = 399000\n# radius = 6380\n" + PLAIN, order=0)
+@pytest.mark.parametrize(
+    "header",
+    [
+        "# GM = 399000\n# radius = 6380 km\n",
+        "mu: 3.99e14\nR (m): 6380000\n",
+        "3.99E+14  6.38E+06   2   2\n",
+        "2, 2, 6380.0, 399000.0\n",
+    ],
+)
+def test_a_field_keeps_its_own_radius_and_strength(tmp_path, header):
+    with pytest.warns(Notice, match=r"its GM, 399000 .* scales its harmonics only"):
+        found = field(tmp_path, header + PLAIN, order=0)
     assert found.radius_km == 6380
     assert found.coefficients[0, 0] * oracles.MU["earth"] == pytest.approx(ROWS[0][2] * 399000)
 
@@ -69,6 +89,8 @@ def test_a_field_keeps_its_own_radius_and_strength(tmp_path):
         (PLAIN, {"body": "moon"}, "C20 is .* not the Moon's"),
         (FORMS["icgem"], {"body": "moon"}, "not the Moon's"),
         (PLAIN.replace(".", ","), {}, "line 1: C is .* decimal point"),
+        (rows('"{}","{}","{:.14e}","{:.14e}"').replace(".", ","), {}, "decimal point"),
+        ("4.9028e12 1.738e6 2 2\n" + PLAIN, {}, "not the Earth's GM and radius"),
         (PLAIN * 2, {}, "line 4: degree 2 and order 0 come twice"),
         (PLAIN + "2 3 0 0", {}, "the order, 3, is above the degree"),
         (PLAIN.replace("e-06", ""), {}, "too large"),
@@ -78,6 +100,51 @@ def test_a_field_keeps_its_own_radius_and_strength(tmp_path):
 def test_a_bad_gravity_file_is_refused(tmp_path, text, asked, cause):
     with pytest.raises(InputError, match=f"field: .*{cause}"):
         field(tmp_path, text, **asked)
+
+
+def test_a_radius_in_free_text_is_pointed_out(tmp_path):
+    with pytest.warns(Notice, match=r"6378137\.0 above its rows is not taken for its radius"):
+        field(tmp_path, "# scaled to a sphere of 6378137.0 m\n" + PLAIN)
+
+
+SPANS = """end_of_head
+gfct 2 0 -4.80e-4 0 0 0 20000101.0000 20200101.0000
+trnd 2 0 5e-7 0 0 0 20000101.0000 20200101.0000
+gfct 2 0 -4.84e-4 0 0 0 20200101.0000 20300101.0000
+trnd 2 0 1e-7 0 0 0 20200101.0000 20300101.0000
+acos 2 0 2e-8 0 0 0 20200101.0000 20300101.0000 1.0
+asin 2 0 3e-9 0 0 0 20200101.0000 20300101.0000 16.0
+"""
+
+
+@pytest.mark.parametrize(
+    ("text", "year", "c20"),
+    [
+        (SPANS, 2004, -4.80e-4 + 4 * 5e-7),
+        (SPANS, 2020, -4.84e-4 + 2e-8),
+        (SPANS, 2024, -4.84e-4 + 4e-7 + 2e-8 + 3e-9),
+        ("end_of_head\ngfct 2 0 -4.84e-4 0 0 0 20200101\ndot 2 0 1e-7 0 0 0", 2024, -4.836e-4),
+    ],
+)
+def test_a_field_that_varies_is_taken_at_the_epoch(tmp_path, text, year, c20):
+    found = field(tmp_path, text, order=0, epoch=f"{year}-01-01 TT")
+    assert found.coefficients[0, 0] == pytest.approx(c20, rel=1e-12)
+
+
+def test_an_epoch_outside_every_span(tmp_path):
+    with pytest.raises(InputError, match=r"no span .* holds the epoch"):
+        field(tmp_path, SPANS, order=0, epoch="2030-01-01 TT")
+
+
+def test_a_gzipped_file_is_limited_by_what_it_unpacks_to(tmp_path):
+    packed, path = gzip.compress(b" " * 2**21), tmp_path / "packed"
+    path.write_bytes(packed)
+    assert read_text(path, max_bytes=2**21) == " " * 2**21
+    with pytest.raises(InputError, match="packed: unpacks to more than the limit of 1 MiB"):
+        read_text(path, max_bytes=2**20)
+    path.write_bytes(packed[:-20])
+    with pytest.raises(InputError, match="packed: is gzipped, but cut short"):
+        read_text(path)
 
 
 def test_the_table_follows_a_gravity_file_as_it_changes(tmp_path):
@@ -113,6 +180,25 @@ def test_a_kernel_of_one_span_or_several(tmp_path, spans):
     for i, time_s in enumerate(TIMES_S):
         assert moon[i] == pytest.approx(oracles.positions(JD, time_s)["moon"], abs=1e-6)
         assert sun[i] == pytest.approx(oracles.positions(JD, time_s)["sun"], abs=1e-4)
+
+
+def test_a_gzipped_kernel_whose_moon_changes_its_centre(tmp_path):
+    path = excerpt(tmp_path / "own.bsp", [(-20, 20)])
+    with (
+        open(excerpt(tmp_path / "part", [(2.2, 20)]), "rb") as part,
+        open(path, "r+b") as file,
+    ):
+        source = DAF(part)
+        name, (_, last_s, *numbers) = next(s for s in source.summaries() if s[1][2] == 301)
+        terms = source.read_array(*numbers[-2:]).copy()
+        # From the Earth, the Moon is farther than from their barycentre by DE421's mass ratio.
+        terms[:-4].reshape(-1, int(terms[-2]))[:, 2:] *= 1 + 1 / 81.3005690699153
+        first_s = (JD + 2.2 - 2451545.0) * 86400
+        DAF(file).add_array(name, (first_s, last_s, 301, 399, *numbers[2:]), terms)
+    (tmp_path / "packed").write_bytes(gzip.compress((tmp_path / "own.bsp").read_bytes()))
+    moon, _ = moon_and_sun(EPOCH, TIMES_S, str(tmp_path / "packed"))
+    for i, time_s in enumerate(TIMES_S):
+        assert moon[i] == pytest.approx(oracles.positions(JD, time_s)["moon"], abs=1e-5)
 
 
 def test_a_scenario_uses_the_kernel_beside_it(tmp_path):

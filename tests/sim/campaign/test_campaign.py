@@ -21,6 +21,7 @@ from flightsim import Fault, run_campaign
 from flightsim.campaign import report, runs
 from flightsim.campaign.statistics import Rate, median_of_counts
 from flightsim.examples import example_path
+from flightsim.parallel import cluster as cluster_runs
 
 APOLLO, APOLLO_FILE = example("apollo-12"), example_path("apollo-12")
 forks = pytest.mark.skipif(sys.platform != "linux", reason="a patch reaches only forked workers")
@@ -61,12 +62,24 @@ def test_dask_gives_the_same_results():
         assert_same(run_campaign(APOLLO, 12, scheduler=c.scheduler_address), reference())
 
 
+def test_the_worker_that_flies_each_run_has_its_version_checked(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    digests = iter([cluster_runs.version_digest()])  # for the worker that unpacks the mission
+    monkeypatch.setattr(cluster_runs, "_own_digest", lambda: next(digests, b"another"))
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None}
+    with (
+        distributed.LocalCluster(n_workers=1, processes=False, **local) as cluster,
+        pytest.raises(InputError, match="need this version of flightcode"),
+    ):
+        run_campaign(APOLLO, 2, scheduler=cluster.scheduler_address)
+
+
 def test_a_client_that_closes_in_mid_campaign_is_a_plain_error(monkeypatch):
     distributed = pytest.importorskip("distributed")
     submit = distributed.Client.submit
 
     def closing(client, function, *arguments, **named):
-        if function is runs.fly_run:
+        if runs.fly_run in arguments[:1]:
             client.close()
         return submit(client, function, *arguments, **named)
 

@@ -30,3 +30,14 @@ def test_a_changed_module_changes_the_digest(name, tmp_path, monkeypatch):
     assert digest.source_digest() == before
     copy.write_bytes(files[name].read_bytes() + b"\n")
     assert digest.source_digest() != before
+
+
+def test_the_version_follows_the_cores_sources_and_limits(tmp_path, monkeypatch):
+    (tmp_path / "csrc").mkdir()
+    monkeypatch.setattr(digest, "SOURCE_FOLDER", tmp_path)
+    found = []
+    for text in (b"int a;\n", b"int a;\r\n", b"int b;\n"):
+        (tmp_path / "csrc" / "a.c").write_bytes(text)
+        found.append(digest.version_digest())
+    monkeypatch.setattr(digest._core, "MAX_BURNS", 99)
+    assert found[0] == found[1] != found[2] != digest.version_digest()

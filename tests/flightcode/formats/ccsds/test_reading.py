@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from flightcode import Epoch, InputError, Notice, load_state
 from flightcode.formats.ccsds import kvn_lines, message, xml_lines
+from flightcode.formats.ephemerides import reading, segments
 
 
 @pytest.fixture
@@ -67,7 +68,7 @@ def test_other_spellings_give_the_same_state(read, old, new):
 @pytest.mark.parametrize("text", [m.opm(), m.xml_opm()], ids=["kvn", "xml"])
 def test_encodings(read, text, encoding):
     found = read(text.replace("CAPSULE", "Étoile"), encoding=encoding)
-    assert found.name == "ÉTOILE"
+    assert found.name == "Étoile"
     assert found.state.vector == pytest.approx(m.ORBIT, abs=1e-11)
 
 
@@ -100,7 +101,7 @@ def test_planned_burns_are_not_flown_and_the_user_is_told(read):
     ("old", "new", "cause"),
     [
         ("EARTH", "MARS BARYCENTER", 'CENTER_NAME is "MARS BARYCENTER"'),
-        ("EME2000", "TEME", 'REF_FRAME is "TEME"'),
+        ("EME2000", "B1950", 'REF_FRAME is "B1950"'),
         ("EME2000", "RTN", 'REF_FRAME is "RTN"'),
         ("EARTH\nREF_FRAME = EME2000", "MOON\nREF_FRAME = ITRF2000", "no meaning about the MOON"),
         ("TDB", "MET", 'TIME_SYSTEM is "MET"'),
@@ -152,7 +153,7 @@ def test_a_bad_message_is_refused_with_its_cause(read, text, cause):
 
 @pytest.mark.parametrize(
     ("module", "limit"),
-    [(message, "MAX_KVN_LINES"), (kvn_lines, "MAX_SEGMENTS"), (message, "MAX_BYTES")],
+    [(segments, "MAX_LINES"), (kvn_lines, "MAX_SEGMENTS"), (reading, "MAX_BYTES")],
 )
 def test_limits(read, monkeypatch, module, limit):
     monkeypatch.setattr(module, limit, 1)
@@ -190,3 +191,14 @@ def test_the_parser_is_imported_only_where_it_is_used():
         "import sys, flightcode; sys.exit(any(n in sys.modules for n in ('ccsds_ndm', 'tomlkit')))"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+def test_what_does_not_bear_on_the_state_may_be_empty_or_signed(read):
+    more = "USEABLE_START_TIME =\nINTERPOLATION = LAGRANGE\nINTERPOLATION_DEGREE = +07\n"
+    text = m.oem(m.segment(range(0, 1201, 60), more=more)).replace("OBJECT_ID = 7", "OBJECT_ID =")
+    found = read(
+        text.replace("CAPSULE", "Little Capsule").replace("= TEST", "="), f"{m.stamp(90)} TDB"
+    )
+    assert found.name == "Little Capsule"
+    assert found.state.vector == pytest.approx(m.coast(90), abs=1e-8)
+    assert read(m.xml_opm().replace(">7<", "><").replace("CAPSULE", "Orion")).name == "Orion"

@@ -121,3 +121,10 @@ def test_nothing_is_written_of_no_plan_or_at_too_short_a_step(tmp_path):
     with pytest.raises(fc.InputError, match="more than 200,000 states"):
         fc.save_oem(SCENARIO, PLAN, tmp_path / "out", step_s=0.01)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("kind", ["oem", "opm"])
+def test_the_xml_root_declares_the_schema_instance(tmp_path, kind):
+    getattr(fc, f"save_{kind}")(SCENARIO, PLAN, tmp_path / "out.xml")
+    root = (tmp_path / "out.xml").read_text(encoding="utf-8").splitlines()[1]
+    assert root.startswith(f'<{kind} xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" id=')

@@ -1,4 +1,4 @@
-"""One state from a message, at a chosen time, in the library's own terms."""
+"""One state from a file, at a chosen time, in the library's own terms."""
 
 from bisect import bisect_right
 from contextlib import suppress
@@ -16,14 +16,17 @@ from flightcode._support.fields import shown
 from flightcode._support.files import PathLike
 from flightcode.scenario.covariance import Matrix, checked_covariance
 from flightcode.scenario.records import Forces
+from flightcode.sky.ephemeris import geocentric_states
 from flightcode.sky.epoch import SCALES, Epoch
+from flightcode.sky.frames import ORBIT_AXES, orbit_axes
 from flightcode.sky.gravity import MAX_DEGREE
 from flightcode.solving.mission_table import LEAD_S, build_table
 from flightcode.solving.propagation import core_errors
 
-from .axes import frame_family, orbital_to_eme2000, to_eme2000
-from .interpolation import MOST_POINTS, interpolate
-from .message import Message, Segment, read_message
+from .axes import MOON_FIXED, frame_family, to_eme2000
+from .interpolation import MOST_POINTS, interpolate, with_velocities
+from .reading import read_states
+from .segments import Message, Segment
 
 # Times this close are the same time: the state of an orbit moves a centimetre in it.
 _SAME_TIME_S = 1e-6
@@ -37,11 +40,18 @@ _FULL_FIELD = (min(MAX_DEGREE, _core.MAX_GRAVITY_DEGREE),) * 2
 _BRIDGING_FORCES = Forces(earth_gravity=_FULL_FIELD, moon_gravity=_FULL_FIELD)
 
 _CENTERS: dict[str, Body] = {"EARTH": "earth", "399": "earth", "MOON": "moon", "301": "moon"}
+# States about these are moved to the Earth. The values are NAIF's numbers.
+_FAR_CENTERS = {
+    **dict.fromkeys(("SOLAR SYSTEM BARYCENTER", "SSB", "0"), 0),
+    **dict.fromkeys(("EARTH-MOON BARYCENTER", "EARTH BARYCENTER", "EMB", "3"), 3),
+    **dict.fromkeys(("SUN", "10"), 10),
+}
+_FEWEST_POSITIONS = 4
 
 
 @dataclass(frozen=True)
 class MessageState:
-    """What an OPM or an OEM says of one instant. The state and covariance are in EME2000 axes."""
+    """What a file of states says of one instant. The state and covariance are in EME2000 axes."""
 
     name: str
     epoch: Epoch
@@ -64,12 +74,12 @@ class MessageState:
 def load_state(
     path: PathLike, epoch: Epoch | str | None = None, forces: Forces | None = None
 ) -> MessageState:
-    """The state in an OPM, or in an OEM at `epoch`.
+    """The state in an OPM, or at `epoch` in an OEM, a Horizons table or an STK ephemeris.
 
-    `forces` gives UT1 for an Earth-fixed frame, and carries an OEM's nearest covariance to `epoch`.
+    `forces` gives UT1 for an Earth-fixed frame, and carries the nearest covariance to `epoch`.
     """
     when = None if epoch is None else Epoch(epoch)
-    return state_of(read_message(path), path, when, forces or Forces())
+    return state_of(read_states(path), path, when, forces or Forces())
 
 
 def state_of(message: Message, path: PathLike, when: Epoch | None, forces: Forces) -> MessageState:
@@ -78,8 +88,8 @@ def state_of(message: Message, path: PathLike, when: Epoch | None, forces: Force
         reader = _SegmentReader(segment, forces, path)
         state = checked_state("its state", reader.state(when))
         covariance = reader.covariance(when, state)
-    if message.maneuvers:
-        notify(f"{path}: only its state is read, not its {message.maneuvers} planned burn(s)")
+    for note in message.notes:
+        notify(f"{path}: {note}")
     return MessageState(message.object_name, when, state, covariance, message.mass_kg)
 
 
@@ -91,7 +101,7 @@ def usable_spans(message: Message) -> list[tuple[Epoch, Epoch]]:
 
 def _check_meaning(message: Message) -> None:
     """Where no segment can be used, say so before a word about times."""
-    if not any(segment.center in _CENTERS for segment in message.segments):
+    if not any(segment.center in (*_CENTERS, *_FAR_CENTERS) for segment in message.segments):
         _center(message.segments[0])
     for segment in message.segments:
         if segment.time_system not in (*SCALES, "TDT"):
@@ -102,9 +112,12 @@ def _check_meaning(message: Message) -> None:
 
 
 def _center(segment: Segment) -> Body:
+    if segment.center in _FAR_CENTERS:
+        return "earth"
     if segment.center not in _CENTERS:
         raise InputError(
-            f"CENTER_NAME is {shown(segment.center)}; a state must be about the EARTH or the MOON"
+            f"CENTER_NAME is {shown(segment.center)}; a state must be about the EARTH or the MOON, "
+            "their barycentre or the SUN"
         )
     return _CENTERS[segment.center]
 
@@ -116,7 +129,7 @@ def _epoch(segment: Segment, stamp: str) -> Epoch:
 def _choose_segment(message: Message, when: Epoch | None) -> tuple[Segment, Epoch]:
     """Where two segments hold the time, the later has the state after the burn between them."""
     spans = usable_spans(message)
-    if message.kind == "OPM":
+    if len(spans) == 1 and len(message.segments[0].stamps) == 1:
         own = spans[0][0]
         if when and abs(when.seconds_since(own)) > _SAME_TIME_S:
             raise InputError(f"its state is at {own}, not {when}; leave out the epoch to take that")
@@ -126,7 +139,9 @@ def _choose_segment(message: Message, when: Epoch | None) -> tuple[Segment, Epoc
             return segment, when
     listed = ", ".join(f"{start} to {stop}" for start, stop in spans[:4])
     listed += f", and {len(spans) - 4} more to {spans[-1][1]}" if len(spans) > 4 else ""
-    asked = f"it has no state at {when}" if when else "an OEM needs an epoch to take the state at"
+    article = "a" if message.kind.startswith("H") else "an"
+    asked = f"{article} {message.kind} needs an epoch to take the state at"
+    asked = f"it has no state at {when}" if when else asked
     raise InputError(f"{asked}; its usable span is {listed}")
 
 
@@ -134,12 +149,14 @@ class _SegmentReader:
     def __init__(self, segment: Segment, forces: Forces, path: PathLike) -> None:
         self._segment, self._forces, self._path = segment, forces, path
         self._center = _center(segment)
-        self._family = frame_family("REF_FRAME", segment.frame)
-        if self._family == "earth-fixed" and self._center == "moon":
-            raise InputError(f"REF_FRAME is {segment.frame}, which has no meaning about the MOON")
+        self._family = frame_family("REF_FRAME", segment.frame, self._center)
 
     def state(self, when: Epoch) -> State:
         times_s, states = self._run_around(when)
+        if states.shape[1] == 3:
+            states = self._with_velocities(when, times_s, states)
+        if self._segment.center in _FAR_CENTERS:
+            states = states + self._center_states(when, times_s)
         if abs(times_s).min() <= _SAME_TIME_S:
             vector = self._to_eme2000(self._family, when) @ states[abs(times_s).argmin()]
         else:
@@ -148,6 +165,11 @@ class _SegmentReader:
             notify(
                 f"{self._path}: {self._segment.frame} is turned into EME2000 with no polar motion, "
                 f"and forces.ut1_minus_utc_s = {self._forces.ut1_minus_utc_s:g}"
+            )
+        if self._family in MOON_FIXED:
+            notify(
+                f"{self._path}: {self._segment.frame} is turned into EME2000 by the IAU's series "
+                "for the Moon's axes, which are good to about 150 m at its surface"
             )
         return State.of(0.0, self._center, vector)
 
@@ -161,13 +183,13 @@ class _SegmentReader:
         nearest = min(around, key=lambda c: abs(self._offset_s(c.stamp, when)))
         offset_s = self._offset_s(nearest.stamp, when)
         try:
-            family = frame_family("COV_REF_FRAME", nearest.frame)
+            family = frame_family("COV_REF_FRAME", nearest.frame, self._center)
             matrix = np.array(checked_covariance("the matrix", nearest.matrix))
             then, transition = state.vector, np.eye(6)
             if abs(offset_s) > _SAME_TIME_S:
                 then, transition = self._fly(when, self._forces, state, offset_s)
-            if family in ("rtn", "tnw"):
-                turn = orbital_to_eme2000(family, then)
+            if family in ORBIT_AXES:  # frozen at that state, as the standard has them
+                turn = np.asarray(np.kron(np.eye(2), orbit_axes(family, then).T), dtype=float)
             else:
                 turn = self._to_eme2000(family, when.after(offset_s))
         except InputError as error:
@@ -202,6 +224,36 @@ class _SegmentReader:
         first = max(repeats[times_s[repeats] <= _SAME_TIME_S], default=0)
         end = min(repeats[times_s[repeats] > _SAME_TIME_S], default=len(times_s))
         return times_s[first:end], states[first:end]
+
+    def _with_velocities(self, when: Epoch, times_s: Array, positions: Array) -> Array:
+        if len(times_s) < _FEWEST_POSITIONS:
+            raise InputError(f"it has no velocities, and too few positions around {when} for one")
+        states, doubts = with_velocities(times_s, positions)
+        doubt = doubts[np.argsort(abs(times_s))[:2]].max()
+        text = f"it has no velocities; one found from its positions may be off by {doubt * 1e3:.2g}"
+        if doubt > _USELESS[1]:
+            raise InputError(f"{text} m/s")
+        notify(f"{self._path}: {text} m/s")
+        return states
+
+    def _center_states(self, when: Epoch, times_s: Array) -> Array:
+        """Of the file's centre about the Earth, in the file's axes."""
+        center, kernel = self._segment.center, self._forces.ephemeris_file
+        if self._family not in ("inertial", "ecliptic"):
+            raise InputError(
+                f"REF_FRAME is {self._segment.frame}, which is not read about {center}"
+            )
+        if _FAR_CENTERS[center] == 0 and not kernel:
+            raise InputError(
+                f"its states are about the {center}, which ephemerides put over 100 km apart; "
+                "give them about the Earth, or name their own kernel in forces.ephemeris_file"
+            )
+        notify(
+            f"{self._path}: its states are moved from {center} to the Earth by {kernel or 'DE421'}"
+            "; any difference from the ephemeris that made them is an error in the state"
+        )
+        states = geocentric_states(_FAR_CENTERS[center], when, times_s, kernel)
+        return states @ self._to_eme2000(self._family, when)
 
     def _between(self, when: Epoch, times_s: Array, states: Array) -> Array:
         """By interpolation, or by a coast where the states are too far apart or do not join."""

@@ -8,6 +8,7 @@ from flightcode._core import Array
 MOST_POINTS = 16
 
 _DEFAULT_POINTS = 4
+_SLOPE_POINTS = 9
 
 
 def interpolate(
@@ -82,3 +83,17 @@ def _hermite(times_s: Array, states: Array) -> tuple[Array, Array]:
     # One term less can change nothing, as about an impulse midway between two states.
     state = fit(len(basis))
     return state, np.maximum(*(abs(state - fit(len(basis) - fewer)) for fewer in (1, 2)))
+
+
+def with_velocities(times_s: Array, positions: Array) -> tuple[Array, Array]:
+    """States from positions alone, by the slope of Lagrange's fit, and each velocity's doubt."""
+
+    def slope(place: int, points: int) -> Array:
+        near = _centered(place, points, len(times_s))
+        nodes, now, half_s = _on_unit_span(times_s[near] - times_s[place])
+        terms = np.linalg.solve(chebyshev.chebvander(nodes, len(nodes) - 1), positions[near])
+        return np.asarray(chebyshev.chebval(now, chebyshev.chebder(terms)) / half_s)
+
+    most = min(_SLOPE_POINTS, len(times_s))
+    fine, coarse = (np.array([slope(i, n) for i in range(len(times_s))]) for n in (most, most - 2))
+    return np.hstack([positions, fine]), np.linalg.norm(fine - coarse, axis=1)
