@@ -11,7 +11,7 @@
 #define EARLY_ATTEMPTS 2
 
 /* The later rounds may take this share of the steps that are left. The landing sites share it. */
-#define ROUND_SHARE 0.34
+#define ROUND_SHARE 0.4
 
 /* Enough to put a number on a miss, where no plan is hoped for. */
 #define ATTEMPTS_TO_MEASURE 2

@@ -3,20 +3,17 @@
 #include "targeting/guess/numerical/points.h"
 
 /* All empirical. The work is in rough instructions, over all rounds. */
-#define MOST_WORK 1.7e9
+#define MOST_WORK 2.0e9
 
 /* The search ends after this many batches with no gain of a certain share. Far from the Moon there
  * are few ways home, and beside a small correction none is worth a long search. */
-#define PATIENCE 160
-#define SHORT_PATIENCE 24
+#define PATIENCE 270
+#define EARTHLY_PATIENCE 120
+#define SHORT_PATIENCE 30
 #define GAIN 0.01
 #define SMALL_KM_S 0.005
 #define NEGLIGIBLE_KM_S 0.001
 
-#define SEEDS_A_BATCH 24
-#define SEEDS_A_VARIANT 3
-#define VARIANT_EVERY 4 /* batches */
-#define PARENTS 5
 #define WORTH_TUNING 1.1 /* times the best */
 
 #define ALIKE_ENTRY_S (8.0 * FC_HOUR)
@@ -60,7 +57,7 @@ static bool is_retracing(const fc_numerical_guesses *family)
         retracing =
             retracing ||
             ((fc_burn_at(&known->itinerary, FC_STOPS) >= fc_burn_at(&tuned->itinerary, FC_STOPS)) &&
-             ((known->cost_km_s < tuned->cost_km_s) || !known->is_sound) &&
+             ((known->cost_km_s < tuned->cost_km_s) || known->is_stuck) &&
              (unlikeness(known, tuned) < SAME_UNLIKENESS));
     }
     return retracing;
@@ -92,18 +89,14 @@ static int32_t offer(fc_numerical_guesses *family, const fc_prospect *offered)
 static void next_batch(fc_numerical_guesses *family, const fc_task *task)
 {
     const int32_t number = family->batches;
-    const int32_t parent = (number / VARIANT_EVERY) % PARENTS;
-    const bool varies =
-        ((number % VARIANT_EVERY) == (VARIANT_EVERY - 1)) && (parent < family->count);
-    const bool is_patient = family->chart.nears_moon && (best_cost(family) > SMALL_KM_S);
-    family->exhausted = !(family->work_left > 0.0) ||
-                        ((number - family->last_gain) >= (is_patient ? PATIENCE : SHORT_PATIENCE));
+    const double best_km_s = best_cost(family);
+    const int32_t patience =
+        (best_km_s < SMALL_KM_S) ? SHORT_PATIENCE : (family->chart.nears_moon ? PATIENCE : EARTHLY_PATIENCE);
+    family->exhausted = !(family->work_left > 0.0) || ((number - family->last_gain) >= patience);
     family->stage = family->exhausted ? FC_RESTING : FC_SEEDING;
     family->batches++;
-    family->seeds = 0;
     family->seed.cost_km_s = FC_HUGE;
-    fc_begin_batch(&family->batch, task, &family->chart, number,
-                   varies ? &family->prospects[parent] : NULL);
+    fc_begin_batch(&family->batch, task, &family->chart, number, family->prospects, family->count);
 }
 
 static void tune(fc_numerical_guesses *family, fc_task *task)
@@ -133,8 +126,7 @@ static void draw_seed(fc_numerical_guesses *family, fc_task *task)
     fc_tuning *tuning = &family->tuning;
     const bool strict = family->batch.wary;
     fc_itinerary seed;
-    if (family->seeds < (family->batch.varies ? SEEDS_A_VARIANT : SEEDS_A_BATCH)) {
-        family->seeds++;
+    if (family->batch.left > 0) {
         if (fc_draw_seed(&family->batch, task, &family->chart, best_cost(family), &seed) &&
             fc_begin_tuning(tuning, task, &family->chart, &seed, strict) &&
             (tuning->best.cost_km_s < family->seed.cost_km_s)) {

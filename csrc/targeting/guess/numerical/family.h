@@ -16,7 +16,6 @@ typedef struct {
     bool begun, exhausted;
     int32_t newest;             /* the one prospect that a hurried round offers; negative for all */
     int32_t batches, last_gain; /* so far, and when the best last fell by much */
-    int32_t seeds;              /* of this batch */
     double work_left;
     fc_wish wish;
     fc_batch batch;

@@ -6,6 +6,9 @@
 #define GOLDEN_STRIDE 0.6180339887498949 /* spreads any number of batches evenly over the chart */
 #define BATCH_SPREAD 0.1                 /* of the chart */
 #define AT_ONCE_SHARE 0.2
+#define FRESH_SEEDS 24
+#define VARIANT_SEEDS 3
+#define LONGEST_CLIMB_S (110.0 * FC_HOUR) /* from a lead to its junction */
 #define WARY_SHARE 0.3
 #define LARGEST_KICK_KM_S 0.7
 
@@ -234,20 +237,27 @@ static bool draw_afresh(fc_batch *batch, fc_task *task, const fc_chart *chart, d
     if (seed->has[FC_FLYBY]) {
         fc_rough_flight flight = fc_new_rough_flight(NULL);
         fc_state arriving;
-        fc_rough_launch(&flight, task, &state);
-        if (!approach(batch, task, &flight) || !leave_fall(batch, task, flight.state, seed)) {
-            return false;
-        }
         if (seed->has[FC_LEAD]) {
-            seed->time_s[FC_JUNCTION] = draw_time(batch, task, seed, FC_JUNCTION,
-                                                  (fc_window){state.time_s, flight.state.time_s});
+            const double latest_s = fc_min(state.time_s + LONGEST_CLIMB_S, task->latest_entry_s);
+            seed->time_s[FC_JUNCTION] =
+                draw_time(batch, task, seed, FC_JUNCTION, (fc_window){state.time_s, latest_s});
+            state = fc_rough_leg(&flight, task, &state, seed->time_s[FC_JUNCTION]);
+            if (!flight.lost && happens(batch, 0.5)) {
+                state.velocity_km_s =
+                    fc_add(state.velocity_km_s, draw_kick(batch, task, &state, most_km_s));
+            }
+        }
+        fc_rough_launch(&flight, task, &state);
+        if (flight.lost || !approach(batch, task, &flight) ||
+            !leave_fall(batch, task, flight.state, seed)) {
+            return false;
         }
         fc_flyby_states(task, seed, &arriving, &state);
     }
     return !seed->has[FC_LATE] || add_late(batch, task, &state, seed);
 }
 
-/* Gives a parent a spare impulse, of nothing; or aims its last one at another day or plane. */
+/* Aims a parent's last impulse at another day, or plane. */
 static bool draw_variant(fc_batch *batch, fc_task *task, const fc_chart *chart, fc_itinerary *seed)
 {
     const fc_stop_kind last =
@@ -260,7 +270,7 @@ static bool draw_variant(fc_batch *batch, fc_task *task, const fc_chart *chart, 
     fc_state state = trace.after[last];
     state.velocity_km_s = fc_sub(state.velocity_km_s, trace.kick_km_s[last]);
     const fc_vec3 kick_km_s = kick_home(
-        batch, task, &state, (fc_optional){true, batch->parent_entry_s + (days * FC_DAY)});
+        batch, task, &state, (fc_optional){true, batch->parent.entry_s + (days * FC_DAY)});
     if (last == FC_FLYBY) {
         fc_set_flyby(task, &state, fc_add(state.velocity_km_s, kick_km_s), seed);
     } else {
@@ -269,54 +279,115 @@ static bool draw_variant(fc_batch *batch, fc_task *task, const fc_chart *chart, 
     return true;
 }
 
+/* Gives a parent one more impulse, of nothing, for the tuning to find a use for. */
+static bool draw_grown(fc_batch *batch, fc_task *task, const fc_chart *chart, fc_itinerary *seed)
+{
+    bool *has = seed->has;
+    double *time_s = seed->time_s;
+    const double share = draw(batch);
+    const bool sooner = happens(batch, 0.4);
+    fc_trace trace;
+    if (!fc_trace_itinerary(task, chart, seed, NULL, &trace)) {
+        return false;
+    }
+    if (has[FC_FLYBY] && !seed->powered) {
+        seed->powered = true;
+    } else if (has[FC_FLYBY] && !has[FC_LEAD] && (has[FC_LATE] || happens(batch, 0.7))) {
+        has[FC_LEAD] = true;
+        time_s[FC_LEAD] = time_s[FC_JUNCTION];
+        seed->lead_km_s = sooner ? fc_zero() : trace.kick_km_s[FC_JUNCTION];
+        if (sooner) {
+            time_s[FC_LEAD] -= share * (time_s[FC_LEAD] - chart->states[0].time_s);
+        } else {
+            time_s[FC_JUNCTION] += share * (time_s[FC_FLYBY] - time_s[FC_JUNCTION]);
+        }
+    } else if (has[FC_LATE]) {
+        return false;
+    } else if (sooner && !has[FC_FLYBY]) {
+        has[FC_LATE] = true;
+        time_s[FC_LATE] = time_s[FC_LEAD];
+        seed->late_km_s = seed->lead_km_s;
+        time_s[FC_LEAD] -= share * (time_s[FC_LEAD] - chart->states[0].time_s);
+        seed->lead_km_s = fc_zero();
+    } else {
+        const double last_s = time_s[has[FC_FLYBY] ? FC_FLYBY : FC_LEAD];
+        has[FC_LATE] = true;
+        time_s[FC_LATE] = last_s + (share * share * (trace.entry.time_s - last_s));
+        seed->late_km_s = fc_zero();
+    }
+    return true;
+}
+
 bool fc_draw_seed(fc_batch *batch, fc_task *task, const fc_chart *chart, double most_km_s,
                   fc_itinerary *seed)
 {
-    *seed = batch->shape;
+    *seed = batch->parent.itinerary;
+    batch->left--;
     task->work += 2000;
-    return batch->varies ? draw_variant(batch, task, chart, seed)
-                         : draw_afresh(batch, task, chart, most_km_s, seed);
-}
-
-static int32_t spare_burns(const fc_task *task, const fc_itinerary *shape)
-{
-    return task->problem.burn_count - fc_burn_at(shape, FC_STOPS);
+    if (batch->kind == FC_FRESH_SEEDS) {
+        return draw_afresh(batch, task, chart, most_km_s, seed);
+    }
+    return (batch->kind == FC_GROWN) ? draw_grown(batch, task, chart, seed)
+                                     : draw_variant(batch, task, chart, seed);
 }
 
 /* Burns are left at nothing before the first impulse only where set times or sizes may call for it.
  */
-static void choose_shape(fc_batch *batch, const fc_task *task, bool flyby)
+static bool has_particular_burns(const fc_problem *problem)
 {
-    const fc_problem *problem = &task->problem;
-    fc_itinerary *shape = &batch->shape;
-    *shape = (fc_itinerary){.has = {!flyby, flyby, flyby, false}};
-    shape->powered = flyby && (spare_burns(task, shape) > 0) && happens(batch, 0.85);
-    if ((spare_burns(task, shape) > 0) && happens(batch, 0.5)) {
-        shape->has[(flyby && happens(batch, 0.7)) ? FC_LEAD : FC_LATE] = true;
-    }
     bool particular = false;
     for (int32_t i = 0; i < problem->burn_count; i++) {
         particular =
             particular || problem->burns[i].time_s.set || problem->burns[i].max_dv_km_s.set;
     }
-    if (particular) {
-        shape->first_burn = (int32_t)(draw(batch) * ((double)spare_burns(task, shape) + 1.0));
-    }
+    return particular;
 }
 
+/* The kinds of batch take these turns. */
+#define LEAD 1u
+#define FLYBY 2u
+#define POWERED 6u
+#define LATE 8u
+#define AIMED_ANEW 16u
+#define GROWN 32u
+#define TURNS 15
+
 void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart, int32_t number,
-                    const fc_prospect *parent)
+                    const fc_prospect *parents, int32_t parent_count)
 {
-    const double turns = GOLDEN_STRIDE * (double)number;
+    static const uint8_t turns[TURNS] = {
+        LEAD,       POWERED, LEAD | POWERED, FLYBY,          LEAD | LATE,
+        AIMED_ANEW, POWERED, LEAD,           LEAD | POWERED, GROWN,
+        POWERED,    LEAD | FLYBY, POWERED | LATE, AIMED_ANEW, POWERED};
+    uint32_t turn = turns[number % TURNS];
+    if (!chart->nears_moon && ((turn & FLYBY) != 0u)) {
+        turn = ((turn & LEAD) != 0u) ? (LEAD | LATE) : LEAD;
+    }
+    const bool flyby = (turn & FLYBY) != 0u;
+    const double laps = GOLDEN_STRIDE * (double)number;
+    fc_itinerary *shape = &batch->parent.itinerary;
     batch->dice = 0x9E3779B9u * ((uint32_t)number + 1u);
     (void)draw(batch);
-    batch->varies = parent != NULL;
     batch->wary = happens(batch, WARY_SHARE);
-    batch->place = happens(batch, AT_ONCE_SHARE) ? 0.0 : (turns - (double)(int32_t)turns);
-    if (parent != NULL) {
-        batch->shape = parent->itinerary;
-        batch->parent_entry_s = parent->entry_s;
+    batch->place = happens(batch, AT_ONCE_SHARE) ? 0.0 : (laps - (double)(int32_t)laps);
+    if (turn < AIMED_ANEW) {
+        *shape = (fc_itinerary){.has = {(turn & LEAD) != 0u, flyby, flyby, (turn & LATE) != 0u},
+                                .powered = (turn & POWERED) == POWERED};
+        const int32_t spare = task->problem.burn_count - fc_burn_at(shape, FC_STOPS);
+        batch->kind = FC_FRESH_SEEDS;
+        batch->left = (spare >= 0) ? FRESH_SEEDS : 0;
+        if ((spare > 0) && has_particular_burns(&task->problem)) {
+            shape->first_burn = (int32_t)(draw(batch) * ((double)spare + 1.0));
+        }
+    } else if (parent_count > 0) {
+        const double share = draw(batch);
+        batch->parent = parents[(int32_t)(share * share * (double)parent_count)];
+        const bool grows =
+            (turn == GROWN) && (fc_burn_at(shape, FC_STOPS) < task->problem.burn_count) &&
+            (fc_change_count(shape) < FC_MAX_CHANGES);
+        batch->kind = grows ? FC_GROWN : FC_AIMED_ANEW;
+        batch->left = grows ? 1 : VARIANT_SEEDS;
     } else {
-        choose_shape(batch, task, chart->nears_moon && ((number % 3) != 0));
+        batch->left = 0;
     }
 }

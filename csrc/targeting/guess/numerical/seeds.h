@@ -8,17 +8,18 @@
 /* What the seeds of one batch share. Only the best of a batch is tuned, so each kind of return, and
  * each part of the coast, competes only with itself. */
 typedef struct {
+    enum { FC_FRESH_SEEDS, FC_AIMED_ANEW, FC_GROWN } kind; /* the last two vary a parent */
     uint32_t dice;
-    fc_itinerary shape; /* its stops; and where it varies a parent, all of that */
-    bool varies;
-    bool wary; /* it keeps clear of the floor, and its tuning is strict */
-    double parent_entry_s;
-    double place; /* on the chart, from 0 to 1 */
+    int32_t left;       /* seeds still to draw; none for a batch that does not suit the task */
+    bool wary;          /* it keeps clear of the floor, and its tuning is strict */
+    double place;       /* on the chart, from 0 to 1 */
+    fc_prospect parent; /* for fresh seeds, only which stops they make */
 } fc_batch;
 
-/* Sets out the batch with a given number. `parent` is a prospect to vary, or NULL. */
+/* Sets out the batch with a given number. `parents` are the prospects so far, cheapest first.
+ * A problem with a burn more gets the same fresh batches, and others besides. */
 void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart, int32_t number,
-                    const fc_prospect *parent);
+                    const fc_prospect *parents, int32_t parent_count);
 
 /* One seed, whose first impulse is no larger than `most_km_s`. False where the draw led nowhere. */
 bool fc_draw_seed(fc_batch *batch, fc_task *task, const fc_chart *chart, double most_km_s,

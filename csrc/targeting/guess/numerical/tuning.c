@@ -53,13 +53,12 @@ static void adopt(fc_tuning *tuning, fc_task *task, const fc_chart *chart,
     }
     tuning->weighting = fc_weighting_for(task, itinerary, trace, tuning->severity);
     fc_list_terms(task, chart, itinerary, trace, &tuning->weighting, &tuning->terms);
-    tuning->best =
-        (fc_prospect){*itinerary,
-                      fc_merit(&tuning->terms, 0.0),
-                      false,
-                      moment_km / total_km_s,
-                      trace->entry.time_s,
-                      fc_unit(fc_cross(trace->entry.position_km, trace->entry.velocity_km_s))};
+    tuning->best = (fc_prospect){
+        .itinerary = *itinerary,
+        .cost_km_s = fc_merit(&tuning->terms, 0.0),
+        .middle_s = moment_km / total_km_s,
+        .entry_s = trace->entry.time_s,
+        .pole = fc_unit(fc_cross(trace->entry.position_km, trace->entry.velocity_km_s))};
     tuning->stage = FC_TUNING_SLOPES;
     tuning->column = 0;
     tuning->setbacks = 0;
@@ -261,6 +260,7 @@ static fc_advance_result weigh_misses(fc_tuning *tuning, fc_task *task, const fc
             tuning->iterations = MAX_ITERATIONS - LATER_ITERATIONS;
             return FC_WORKING;
         }
+        best->is_stuck = !best->is_sound && (tuning->severity > MOST_SEVERITY);
         best->cost_km_s += SEVERITY_GROWTH * excess_km_s;
     }
     return FC_FINISHED;

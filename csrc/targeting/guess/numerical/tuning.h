@@ -12,6 +12,7 @@ typedef struct {
     fc_itinerary itinerary;
     double cost_km_s;
     bool is_sound;   /* little of that is for misses */
+    bool is_stuck;   /* no weight on them mends them */
     double middle_s; /* the mean time of its impulses, by their sizes */
     double entry_s;
     fc_vec3 pole; /* of its orbit at entry */
