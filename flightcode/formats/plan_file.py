@@ -54,7 +54,7 @@ def plan_document(plan: Plan) -> dict[str, Any]:
         epoch=plan.epoch and plan.epoch.text,
         status=plan.status,
         given_up=list(plan.given_up),
-        blocker=plan.blocker and _present(**asdict(plan.blocker)),
+        blocker=plan.blocker and _blocker_table(plan.blocker),
         iterations=plan.iterations,
         total_dv_m_s=plan.total_dv_m_s if flown else None,
         propellant_kg=plan.propellant_kg if flown else None,
@@ -201,9 +201,16 @@ def _read_given_up(top: Fields) -> tuple[str, ...]:
     return tuple(checked_choice(f"given_up[{i}]", n, CONCESSIONS) for i, n in enumerate(names))
 
 
+def _blocker_table(blocker: Blocker) -> dict[str, Any]:
+    return _present(**asdict(blocker) | {"conflict": blocker.conflict or None})
+
+
 def _read_blocker(table: Fields) -> Blocker:
     numbers = table.number("value", None), table.number("limit", None)
-    return Blocker(table.text("constraint"), table.text("message"), *numbers)
+    keys = table.values.get("conflict", [])
+    if not isinstance(keys, list) or not all(isinstance(key, str) for key in keys):
+        table.refuse("conflict", "it must be a list of scenario keys")
+    return Blocker(table.text("constraint"), table.text("message"), *numbers, tuple(keys))
 
 
 def _read_effort(top: Fields) -> Effort:

@@ -12,6 +12,8 @@ from flightcode.scenario.patches import CONSTRAINT_KINDS
 from flightcode.scenario.records import Scenario, targets_of
 from flightcode.scenario.sites import windows_of
 
+_CHEAPEST = "the cheapest found"
+_UNHURRIED = "no return was found in the time allowed: a slower one"
 _UNITS = {"_km_s": "km/s", "_m_s": "m/s", "_km": "km", "_deg": "deg", "_s": "s"}
 
 
@@ -24,13 +26,13 @@ def blocker_of(scenario: Scenario, miss: _core.Miss) -> Blocker | None:
         case MissKind.DOWNRANGE | MissKind.CROSSRANGE:
             return _with_conflict(scenario, _site_blocker(scenario, miss))
         case MissKind.TOTAL_DV:
-            over = _over("limits.total_dv_m_s", "the return", miss, 1e3, "m/s")
+            over = _over("limits.total_dv_m_s", _CHEAPEST, miss, 1e3, "m/s")
             return _with_conflict(scenario, over)
         case MissKind.PROPELLANT:
-            over = _over("vehicle.propellant_kg", "the return", miss, 1, "kg of propellant")
+            over = _over("vehicle.propellant_kg", _CHEAPEST, miss, 1, "kg of propellant")
             return _with_conflict(scenario, over)
         case MissKind.FLIGHT_TIME:
-            return _over("limits.flight_time_h", "the return", miss, 1 / HOUR_S, "h")
+            return _over("limits.flight_time_h", _UNHURRIED, miss, 1 / HOUR_S, "h")
         case MissKind.LUNAR_FLOOR:
             value, limit = _apart(miss.value, miss.limit)
             text = f"the path comes down to {value} km over the Moon; the floor is {limit}"
@@ -77,14 +79,16 @@ def _path_blocker(scenario: Scenario) -> Blocker:
 def _burn_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
     key, name = f"burns[{miss.index}]", scenario.burns[miss.index].name
     if miss.kind == MissKind.BURN_DV:
-        return _over(f"{key}.max_dv_m_s", name, miss, 1e3, "m/s")
+        return _over(
+            f"{key}.max_dv_m_s", f"in the plan found without its limit, {name}", miss, 1e3, "m/s"
+        )
     value, limit = _apart(miss.value, miss.limit)
     if miss.kind == MissKind.NO_BURN_WINDOW:
         key, text = "limits.no_burn_windows_s", f"{name} lies {value} s inside a no-burn window"
     elif miss.kind == MissKind.THROTTLE:
         key, text = f"{key}.engine", f"{name} has a throttle of {value}; the limit is {limit}"
     else:
-        key, text = f"{key}.time_s", f"{name} needs to ignite at {value} s; it is allowed {limit}"
+        key, text = f"{key}.time_s", f"{name} was found to fly at {value} s; it is allowed {limit}"
     return _blocker(key, text, miss.value, miss.limit)
 
 
@@ -134,7 +138,7 @@ def _patch_blocker(scenario: Scenario, miss: _core.Miss) -> Blocker:
 def _over(key: str, subject: str, miss: _core.Miss, scale: float, unit: str) -> Blocker:
     value, limit = miss.value * scale, miss.limit * scale
     needed, allowed = _apart(value, limit)
-    return _blocker(key, f"{subject} needs {needed} {unit}; the limit is {allowed}", value, limit)
+    return _blocker(key, f"{subject} takes {needed} {unit}; the limit is {allowed}", value, limit)
 
 
 def _blocker(key: str, text: str, value: float, limit: float) -> Blocker:

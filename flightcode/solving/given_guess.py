@@ -1,4 +1,4 @@
-"""A user's guess at a lone impulse, as a plan for the core to start from."""
+"""An earlier plan, or a user's guess at a lone impulse, as one more candidate for the core."""
 
 from dataclasses import replace
 
@@ -11,10 +11,21 @@ from flightcode.plan.records import Plan
 from flightcode.scenario.patches import PatchPoint
 from flightcode.scenario.records import Scenario
 
+from .core_plan import plan_to_core
+
 _SAMPLES = 400
 
 
-def guessed_plan(scenario: Scenario, table: _core.Table) -> Plan | None:
+def candidate_for(
+    scenario: Scenario, table: _core.Table, previous: Plan | None = None
+) -> _core.Plan | None:
+    plan = previous or _guessed_plan(scenario, table)
+    if plan is None or not (plan.flies and plan.patch_points):
+        return None
+    return replace(plan_to_core(scenario, plan), outcome=_core.Outcome.NO_PLAN_YET)
+
+
+def _guessed_plan(scenario: Scenario, table: _core.Table) -> Plan | None:
     """It does not fly: it ends where the guess first reaches entry or perigee, if it does."""
     request, entry = scenario.burns[0], scenario.entry
     if request.guess_m_s is None or request.time_s is None or entry is None:

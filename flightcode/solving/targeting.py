@@ -9,14 +9,15 @@ from flightcode._support.fields import shown
 from flightcode.plan.parts import Burn
 from flightcode.plan.records import Plan
 from flightcode.scenario.patches import PatchConstraint, PatchPoint
-from flightcode.scenario.records import BurnRequest, Scenario
+from flightcode.scenario.records import BurnRequest, Scenario, Solver
 
 from .blockers import blocker_of
-from .core_plan import burn_to_core, burns_from_core, plan_from_core, plan_to_core, with_flight
-from .given_guess import guessed_plan
+from .core_plan import burn_to_core, burns_from_core, plan_from_core, with_flight
+from .given_guess import candidate_for
 from .mission_table import table_for
 from .problem import core_patches, core_problem, core_settings
 from .propagation import core_errors
+from .reasons import explained
 
 
 def target(
@@ -29,7 +30,8 @@ def target(
     """Plan the scenario's burns, from its own patch points if it has any.
 
     `first` stops at the first plan that flies. `fallback` overrides the scenario's
-    `solver.fallback`. `previous` is an earlier plan to start from, of any epoch.
+    `solver.fallback`. `previous` is an earlier plan, of any epoch. It is tried first, as one
+    more candidate.
 
     Raises InputError for a scenario that cannot be posed. One that has no solution returns a plan
     with no burns, whose `blocker` says why.
@@ -37,22 +39,27 @@ def target(
     solver = replace(scenario.solver, trim=False) if first else scenario.solver
     if fallback is not None:
         solver = replace(solver, fallback=fallback)
-    workspace = _core.Workspace()
     with core_errors(scenario.source):
         check_solvable(scenario)
-        posed = table_for(scenario), core_problem(scenario), core_settings(solver, scenario.entry)
-        if previous is None and not scenario.patch_points:
-            previous = guessed_plan(scenario, posed[0])
-        if scenario.patch_points:
-            if previous is not None:
-                raise InputError("has its own patch_points, so it cannot start from another plan")
-            workspace.begin_correction(*posed, core_patches(scenario))
-        elif previous is not None and previous.flies and previous.patch_points:
-            workspace.begin_replan(*posed, plan_to_core(scenario, previous))
-        else:
-            workspace.begin(*posed)
-        workspace.finish()
-        return plan_from_core(scenario, workspace.get_plan())
+        if scenario.patch_points and previous is not None:
+            raise InputError("has its own patch_points, so it cannot start from another plan")
+        plan = _solve(scenario, previous, solver)
+        if plan.status != "infeasible" or plan.blocker is None:
+            return plan
+        return replace(plan, blocker=explained(scenario, plan.blocker, _solve))
+
+
+def _solve(scenario: Scenario, previous: Plan | None = None, solver: Solver | None = None) -> Plan:
+    workspace, table = _core.Workspace(), table_for(scenario)
+    posed = table, core_problem(scenario), core_settings(solver or scenario.solver, scenario.entry)
+    if scenario.patch_points:
+        workspace.begin_correction(*posed, core_patches(scenario))
+    elif candidate := candidate_for(scenario, table, previous):
+        workspace.begin_replan(*posed, candidate)
+    else:
+        workspace.begin(*posed)
+    workspace.finish()
+    return plan_from_core(scenario, workspace.get_plan())
 
 
 def correct(

@@ -8,8 +8,8 @@ from flightcode import Plan, Scenario, _core
 from flightcode._core.link import Cost
 from flightcode._core.wire import encode
 from flightcode._support.vectors import moved
-from flightcode.solving.core_plan import plan_from_core, plan_to_core
-from flightcode.solving.given_guess import guessed_plan
+from flightcode.solving.core_plan import plan_from_core
+from flightcode.solving.given_guess import candidate_for
 from flightcode.solving.mission_table import table_for
 from flightcode.solving.problem import core_patches, core_problem, core_settings
 from flightcode.solving.propagation import core_errors
@@ -37,8 +37,7 @@ def measure(scenario: Scenario, target: Target) -> Measurement:
         table, problem = table_for(scenario), core_problem(scenario)
         settings = core_settings(scenario.solver, scenario.entry)
         patches = core_patches(scenario) if scenario.patch_points else None
-        guess = None if patches else guessed_plan(scenario, table)
-        start = plan_to_core(scenario, guess) if guess else patches
+        start = patches or candidate_for(scenario, table)
         plan, cost, identical = _solve_on_both(target, table, problem, settings, start)
         result = Measurement(plan_from_core(scenario, plan), identical, cost, None)
         if patches or not (result.plan.flies and identical):

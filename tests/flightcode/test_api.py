@@ -230,7 +230,8 @@ def test_propagate_does_not_fly_through_a_body():
 def test_no_path_names_the_causes_that_may_apply():
     scenario = example("apollo-12")
     weak = replace(scenario, engines=tuple(replace(e, thrust_n=1.0) for e in scenario.engines))
-    blocker = target(weak).blocker
+    hurried = replace(weak, limits=replace(weak.limits, flight_time_h=2.0))
+    blocker = target(hurried).blocker
     assert blocker.constraint == "path"
     assert "too weak an engine" in blocker.message
     assert "patch points" not in blocker.message

@@ -53,7 +53,7 @@ class Workspace:
         return plan
 
     def get_guess(self, rank: int) -> Plan | None:
-        """A conic first guess, or None past the last."""
+        """A first guess, or None past the last."""
         data = ffi.new("fc_plan *")
         check(lib.fc_get_guess(self._pointer, rank, data))
         guess: Plan = from_c("fc_plan", data)

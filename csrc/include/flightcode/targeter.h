@@ -22,7 +22,9 @@ typedef struct {
     bool trim;          /* go on from the first plan to save delta-v */
     bool steer;         /* let the thrust direction turn in a burn */
     int32_t step_limit; /* the work budget, in calls of fc_step */
-    int32_t candidates; /* how many unlike first guesses to trim; more are tried if none flies */
+    /* How many unlike first guesses to trim; more are tried if none flies. With one, a plan in hand
+     * is not followed by the wide search. */
+    int32_t candidates;
     int32_t skip_candidates;    /* pass over this many of the best-ranked guesses */
     uint32_t may_give_up;       /* FC_GIVE_UP_ flags */
     double extra_flight_time_s; /* how much FC_GIVE_UP_FLIGHT_TIME gives */
@@ -48,7 +50,9 @@ fc_status fc_begin(fc_workspace *workspace, const fc_table *table, const fc_prob
  * nothing. Where the earlier plan is stale, fails, or leads to a much dearer one, the solve goes
  * on as fc_begin's does. What an earlier fallback gave up stays given up, if the settings allow.
  * The landing site that the earlier plan comes nearest to is tried first, and with `trim` the
- * others follow, unless `keep_first_site` is set.
+ * others follow, unless `keep_first_site` is set. A plan whose outcome is FC_NO_PLAN_YET is only
+ * one more candidate: the search follows it, unless the settings ask for no trim or for one
+ * candidate.
  *
  * Returns as fc_begin does, or FC_BAD_PLAN.
  */
@@ -96,8 +100,9 @@ fc_status fc_finish(fc_workspace *workspace);
  */
 fc_status fc_get_plan(const fc_workspace *workspace, fc_plan *plan);
 
-/* A conic first guess of a solve that is past FC_GUESSING, by rank from 0, to start a ground
- * optimiser from. Its outcome is FC_NO_PLAN_YET: it does not fly. Burns have only ignition and
+/* A first guess of a solve that is not FC_GUESSING, by rank from 0, to start a ground optimiser
+ * from. Those of every family are there once the solve is done.
+ * Its outcome is FC_NO_PLAN_YET: it does not fly. Burns have only ignition and
  * delta_v_km_s, and past the last guess there are no patch points.
  *
  * Returns FC_OK, FC_NULL_ARGUMENT or FC_NOT_BEGUN.

@@ -1,5 +1,8 @@
 #include "targeting/solve/relaxation.h"
 
+/* Two trims of one path end within about this share of each other. Empirical. */
+#define SAME_COST 1e-3
+
 void fc_relax(fc_solver *solve, uint32_t relaxation)
 {
     solve->relaxation = relaxation;
@@ -33,13 +36,15 @@ void fc_keep_flight(fc_solver *solve)
     fc_plan *plan = &solve->plan;
     const fc_closing_check *check = &solve->attempt.stages.check;
     const fc_verdict verdict = fc_judge(check, &solve->task, &solve->problem);
+    const bool ousts_warm = plan->effort.warm && (solve->origin != FC_FROM_PLAN);
+    const double share = ousts_warm ? (1.0 - SAME_COST) : 1.0;
     if (!fc_has_burns(plan)) {
         plan->effort.first_plan_steps = plan->effort.steps;
         plan->effort.first_plan_dv_km_s = check->flight.total_dv_km_s;
         solve->attempt.level.effort = NULL;
     } else if ((verdict.broken > plan->given_up) ||
                ((verdict.broken == plan->given_up) &&
-                (check->flight.total_dv_km_s >= plan->flight.total_dv_km_s))) {
+                (check->flight.total_dv_km_s >= (share * plan->flight.total_dv_km_s)))) {
         return;
     } else {
         /* better */

@@ -89,7 +89,7 @@ static bool may_widen(const fc_solver *solve)
     const fc_settings *settings = &solve->settings;
     return !solve->is_widest && (solve->task.patches == NULL) && !fc_seeks_blocker(solve) &&
            !solve->start.guesses.survey.circling && (settings->skip_candidates == 0) &&
-           (!fc_has_burns(&solve->plan) || (settings->trim && (settings->candidates > 1)));
+           (!fc_has_burns(&solve->plan) || fc_wants_cheapest(settings));
 }
 
 bool fc_widen_search(fc_solver *solve)

@@ -52,6 +52,9 @@ static bool resume(fc_solver *solve, const fc_plan *previous)
     fc_relax(solve, fc_relaxation_covering(solve, previous->given_up));
     const bool usable =
         fc_resume_plan(&solve->task, previous, &solve->attempt.level.path, &solve->expected_km_s);
+    if ((previous->outcome == FC_NO_PLAN_YET) && fc_wants_cheapest(&solve->settings)) {
+        solve->expected_km_s = -FC_HUGE; /* no cost vouches for a mere guess */
+    }
     if (usable) {
         const fc_state *entry = &previous->patch_points[previous->patch_point_count - 1].state;
         solve->task.site = fc_landing_from(solve->task.table, &solve->problem.entry, entry).site;

@@ -47,6 +47,11 @@ static inline bool fc_has_burns(const fc_plan *plan)
     return (plan->outcome == FC_CONVERGED) || (plan->outcome == FC_FALLBACK);
 }
 
+static inline bool fc_wants_cheapest(const fc_settings *settings)
+{
+    return settings->trim && (settings->candidates > 1);
+}
+
 static inline bool fc_is_cost_miss(fc_miss miss)
 {
     return (miss.kind == FC_MISS_TOTAL_DV) || (miss.kind == FC_MISS_PROPELLANT);

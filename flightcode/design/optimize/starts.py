@@ -1,6 +1,7 @@
-"""Starts for the optimisers: what the core makes of each conic guess, under varied limits.
+"""Starts for the optimisers: what the core makes of each guess of every family.
 
-Waiting longer, or entering sooner, puts the core in families that it would rank too low to try.
+The conic guesses are also made under varied limits. Waiting longer, or entering sooner, leads to
+ones that the core would rank too low to try.
 """
 
 from collections.abc import Iterator
@@ -17,12 +18,14 @@ from .draft import Draft, Setting
 _WAITS = (0.0, 0.02, 0.05, 0.1, 0.17, 0.25, 0.35)  # in parts of the time allowed
 _HASTES = (0.08, 0.16, 0.3)
 _GUESSES = 8  # of each problem
+_GUESSES_OF_ALL = 16
+_ALL = 1000
 _STEP_LIMIT = 1500
 
 
 def starts(setting: Setting) -> list[Draft]:
-    """Unlike paths that fly, but for the delta-v limit, cheapest first; or else conic guesses."""
-    workspace, flown, guesses = _core.Workspace(), [], []
+    """Unlike paths that fly, but for the delta-v limit, cheapest first; or else guesses."""
+    workspace, guesses = _core.Workspace(), []
     settings = replace(
         core_settings(setting.scenario.solver),
         trim=True,
@@ -30,6 +33,7 @@ def starts(setting: Setting) -> list[Draft]:
         step_limit=_STEP_LIMIT,
         may_give_up=0,
     )
+    flown = list(_from_every_family(setting, workspace, settings))
     for problem in _varied(setting):
         for rank in range(_GUESSES):
             try:
@@ -48,6 +52,23 @@ def starts(setting: Setting) -> list[Draft]:
         if not any(alike(draft, other) for other in unlike):
             unlike.append(draft)
     return unlike
+
+
+def _from_every_family(
+    setting: Setting, workspace: _core.Workspace, settings: _core.Settings
+) -> Iterator[Draft]:
+    """The guesses of a whole search, each corrected and trimmed on its own."""
+    table, problem = setting.table, next(_varied(setting))
+    whole = _core.default_settings()
+    workspace.begin(table, problem, replace(whole, steer=settings.steer))
+    workspace.finish()
+    for guess in [workspace.get_guess(rank) for rank in range(_GUESSES_OF_ALL)]:
+        if guess:
+            # Passing over every other guess leaves the solve only this one.
+            workspace.begin_replan(table, problem, replace(settings, skip_candidates=_ALL), guess)
+            workspace.finish()
+            if (plan := workspace.get_plan()).outcome == _core.Outcome.CONVERGED:
+                yield Draft.of(setting, plan.flight)
 
 
 def _varied(setting: Setting) -> Iterator[_core.Problem]:

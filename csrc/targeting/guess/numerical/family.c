@@ -6,9 +6,10 @@
 #define MOST_WORK 2.0e9
 
 /* The search ends after this many batches with no gain of a certain share. Far from the Moon there
- * are few ways home, and beside a small correction none is worth a long search. */
-#define PATIENCE 270
-#define EARTHLY_PATIENCE 120
+ * are few ways home, where none has shown there is seldom one, and beside a small correction none
+ * is worth a long search. */
+#define PATIENCE 390
+#define MIDDLING_PATIENCE 120
 #define SHORT_PATIENCE 30
 #define GAIN 0.01
 #define SMALL_KM_S 0.005
@@ -90,8 +91,11 @@ static void next_batch(fc_numerical_guesses *family, const fc_task *task)
 {
     const int32_t number = family->batches;
     const double best_km_s = best_cost(family);
+    const bool is_promising =
+        family->chart.nears_moon && ((family->wish.rival_km_s < FC_HUGE) ||
+                                     ((family->count > 0) && family->prospects[0].is_sound));
     const int32_t patience =
-        (best_km_s < SMALL_KM_S) ? SHORT_PATIENCE : (family->chart.nears_moon ? PATIENCE : EARTHLY_PATIENCE);
+        (best_km_s < SMALL_KM_S) ? SHORT_PATIENCE : (is_promising ? PATIENCE : MIDDLING_PATIENCE);
     family->exhausted = !(family->work_left > 0.0) || ((number - family->last_gain) >= patience);
     family->stage = family->exhausted ? FC_RESTING : FC_SEEDING;
     family->batches++;
@@ -166,6 +170,7 @@ bool fc_numerical_guesses_widen(fc_numerical_guesses *family, fc_task *task,
         next_batch(family, task);
     } else {
         family->begun = true;
+        family->batches = (wish->rival_km_s < FC_HUGE) ? 0 : -FC_DIRECT_BATCHES;
         family->work_left = fc_min(MOST_WORK, wish->most_work);
         family->stage = FC_CHARTING;
         fc_begin_chart(&family->chart, task, &survey->anchors[0].state);

@@ -2,25 +2,21 @@
 
 /* The units of a change. Empirical. */
 #define KICK_UNIT_KM_S 0.25
-#define QUICK_KM_S 0.8 /* past this speed an impulse does more to the energy, so its unit shrinks  \
-                        */
+#define QUICK_KM_S                                                                                 \
+    0.8 /* past this speed an impulse does more to the energy, so its unit shrinks                 \
+         */
 #define ENERGY_UNIT_KM2_S2 0.3
 #define TURN_UNIT 0.3
 
 #define LEAST_SPEED2_KM2_S2 1e-4
 
-static bool burns_at(const fc_itinerary *itinerary, int32_t stop)
-{
-    return itinerary->has[stop] && ((stop != (int32_t)FC_FLYBY) || itinerary->powered);
-}
-
 int32_t fc_burn_at(const fc_itinerary *itinerary, fc_stop_kind stop)
 {
     int32_t burn = itinerary->first_burn;
     for (int32_t i = 0; i < (int32_t)stop; i++) {
-        burn += burns_at(itinerary, i) ? 1 : 0;
+        burn += itinerary->burns[i] ? 1 : 0;
     }
-    return ((stop == FC_STOPS) || burns_at(itinerary, (int32_t)stop)) ? burn : FC_NO_BURN;
+    return ((stop == FC_STOPS) || itinerary->burns[stop]) ? burn : FC_NO_BURN;
 }
 
 int32_t fc_change_count(const fc_itinerary *itinerary)

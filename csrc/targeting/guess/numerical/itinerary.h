@@ -1,15 +1,16 @@
 /* An itinerary: a return of up to three impulses, as the few numbers that a search may change.
  *
- * It has up to four stops, in this order. A direct return is a lead, and perhaps a late impulse.
+ * It makes up to three of these stops, in this order. A direct return is a lead, and perhaps a late
+ * impulse.
  *
  *     lead      an impulse on the coast
  *     junction  where the flight back from the flyby meets the flight forward from the coast or the
- *               lead: the difference of their velocities is an impulse
- *     flyby     a state near the Moon, with or without an impulse
+ *               lead: the difference of their velocities is its impulse
+ *     flyby     a state near the Moon, and an impulse there
  *     late      an impulse on the way home
  *
  * A path through a close flyby is too sensitive to be aimed from its start. Flown both ways from
- * the flyby, each half changes gently.
+ * the flyby, each half changes gently. The flyby, and a junction after a lead, may have no burn.
  */
 #ifndef FC_TARGETING_GUESS_NUMERICAL_ITINERARY_H
 #define FC_TARGETING_GUESS_NUMERICAL_ITINERARY_H
@@ -30,8 +31,8 @@ typedef struct {
 
 typedef struct {
     bool has[FC_STOPS];
-    bool powered;       /* otherwise any impulse at the flyby is a miss */
-    int32_t first_burn; /* the problem's burn that the first impulse stands for */
+    bool burns[FC_STOPS]; /* at a stop with no burn, any impulse is a miss */
+    int32_t first_burn;   /* the problem's burn that the first impulse stands for */
     double time_s[FC_STOPS];
     fc_vec3 lead_km_s, late_km_s;
     fc_flyby flyby;

@@ -117,8 +117,8 @@ void fc_list_terms(fc_task *task, const fc_chart *chart, const fc_itinerary *iti
 {
     const double miss_km_s = weighting->miss_km_s;
     const fc_stop_kind first = itinerary->has[FC_LEAD] ? FC_LEAD : FC_JUNCTION;
-    const double floor_km =
-        fc_max(task->floor_radius_km, itinerary->powered ? task->missed_floor_radius_km : 0.0);
+    const double floor_km = fc_max(task->floor_radius_km,
+                                   itinerary->burns[FC_FLYBY] ? task->missed_floor_radius_km : 0.0);
     const double lateness_s =
         fc_clamp(LATENESS_SHARE * (task->latest_entry_s - task->earliest_ignition_s), LEAST_TIME_S,
                  LATENESS_UNIT_S);

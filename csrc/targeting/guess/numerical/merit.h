@@ -5,8 +5,8 @@
 
 #include "targeting/guess/numerical/trace.h"
 
-/* Five vectors, and the scalars: five entry targets, four stops' times, and five more. */
-#define FC_MAX_MERIT_ROWS 29
+/* An impulse and a time for each of three stops, the gap, five limits and seven entry targets. */
+#define FC_MAX_MERIT_ROWS ((3 * 4) + 3 + 5 + 7)
 
 typedef enum {
     FC_LENGTH,     /* the first of three rows, which count by the length of their vector */

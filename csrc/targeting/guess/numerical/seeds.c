@@ -6,14 +6,23 @@
 #define GOLDEN_STRIDE 0.6180339887498949 /* spreads any number of batches evenly over the chart */
 #define BATCH_SPREAD 0.1                 /* of the chart */
 #define AT_ONCE_SHARE 0.2
-#define FRESH_SEEDS 24
+#define FRESH_SEEDS 20
+#define DRAWS_A_SEED 4 /* that lead nowhere, and take as much work */
 #define VARIANT_SEEDS 3
 #define LONGEST_CLIMB_S (110.0 * FC_HOUR) /* from a lead to its junction */
 #define WARY_SHARE 0.3
 #define LARGEST_KICK_KM_S 0.7
 
+/* Near the Moon, a kick may aim for an ellipse that the tide can work on. */
+#define RAISING_SHARE 0.35
+#define LOWEST_RAISED_AXIS_KM 18000.0
+#define HIGHEST_RAISED_AXIS_KM 45000.0
+
 #define APPROACH_KM 35000.0 /* a fall through this is taken to a flyby */
 #define HIGHEST_PERILUNE_KM 20000.0
+#define FALL_TAKEN_SHARE 0.8
+#define WAITING_SHARE 0.5
+#define LONGEST_WAIT 0.6
 #define LOW_FLYBY_SHARE 0.6
 #define UNAIMED_SHARE 0.25
 #define FLYBY_PLACES 5
@@ -57,6 +66,13 @@ static fc_vec3 draw_kick(fc_batch *batch, const fc_task *task, const fc_state *s
     double any[3];
     for (int32_t axis = 0; axis < 3; axis++) {
         any[axis] = draw_between(batch, -1.0, 1.0);
+    }
+    if ((state->center == FC_MOON) && (fc_norm(state->position_km) < APPROACH_KM) &&
+        happens(batch, RAISING_SHARE)) {
+        const double axis_km = draw_between(batch, LOWEST_RAISED_AXIS_KM, HIGHEST_RAISED_AXIS_KM);
+        const double speed_km_s = fc_sqrt(task->table->mu_km3_s2[FC_MOON] *
+                                          ((2.0 / fc_norm(state->position_km)) - (1.0 / axis_km)));
+        return fc_scale((speed_km_s / fc_norm(state->velocity_km_s)) - 1.0, state->velocity_km_s);
     }
     if (kind < 0.25) {
         return fc_scale((any[0] < -0.3) ? -size_km_s : size_km_s, fc_unit(state->velocity_km_s));
@@ -128,13 +144,15 @@ static fc_vec3 kick_home(fc_batch *batch, fc_task *task, const fc_state *state, 
 static bool approach(fc_batch *batch, fc_task *task, fc_rough_flight *flight)
 {
     const double end_s = fc_max(task->latest_entry_s - SHORTEST_RETURN_S, flight->state.time_s);
+    const double soonest_s = flight->state.time_s + (batch->wait * (end_s - flight->state.time_s));
     bool was_falling = false;
     do {
         const fc_state *state = &flight->state;
         const bool falling = (state->center == FC_MOON) &&
                              (fc_norm(state->position_km) < APPROACH_KM) &&
                              (fc_dot(state->position_km, state->velocity_km_s) < 0.0);
-        if (falling && !was_falling && happens(batch, 0.7)) {
+        if (falling && !was_falling && (state->time_s >= soonest_s) &&
+            happens(batch, FALL_TAKEN_SHARE)) {
             return true;
         }
         was_falling = falling;
@@ -192,7 +210,7 @@ static bool leave_fall(fc_batch *batch, fc_task *task, fc_state fall, fc_itinera
         }
     }
     task->work += 6000;
-    const bool unpowered = !aimed && (!seed->powered || happens(batch, 0.3));
+    const bool unpowered = !aimed && (!seed->burns[FC_FLYBY] || happens(batch, 0.3));
     const bool exists = fc_covers(task->table, best.time_s) && fc_is_finite_vector(best_km_s);
     if (exists) {
         fc_set_flyby(task, &best,
@@ -204,8 +222,10 @@ static bool leave_fall(fc_batch *batch, fc_task *task, fc_state fall, fc_itinera
 static double draw_time(fc_batch *batch, const fc_task *task, const fc_itinerary *seed,
                         fc_stop_kind stop, fc_window room)
 {
-    const fc_optional set_s = task->problem.burns[fc_burn_at(seed, stop)].time_s;
-    return set_s.set ? set_s.value : draw_between(batch, room.start_s, room.end_s);
+    const int32_t burn = fc_burn_at(seed, stop);
+    return ((burn != FC_NO_BURN) && task->problem.burns[burn].time_s.set)
+               ? task->problem.burns[burn].time_s.value
+               : draw_between(batch, room.start_s, room.end_s);
 }
 
 /* Puts the late impulse on the way from a state, and aims it home. */
@@ -222,6 +242,38 @@ static bool add_late(fc_batch *batch, fc_task *task, const fc_state *from, fc_it
     return !flight.lost;
 }
 
+/* Flies from a state to a flyby, and leaves the state just after that. Behind a lead, the junction
+ * has a kick of its own or else lies anywhere on the way. */
+static bool add_flyby(fc_batch *batch, fc_task *task, double most_km_s, fc_state *state,
+                      fc_itinerary *seed)
+{
+    const double lead_s = state->time_s;
+    const bool turns = seed->has[FC_LEAD] && seed->burns[FC_JUNCTION] && happens(batch, 0.5);
+    fc_rough_flight flight = fc_new_rough_flight(NULL);
+    if (turns) {
+        const fc_window room = {lead_s, fc_min(lead_s + LONGEST_CLIMB_S, task->latest_entry_s)};
+        seed->time_s[FC_JUNCTION] = draw_time(batch, task, seed, FC_JUNCTION, room);
+        *state = fc_rough_leg(&flight, task, state, seed->time_s[FC_JUNCTION]);
+        if (flight.lost) {
+            return false;
+        }
+        state->velocity_km_s =
+            fc_add(state->velocity_km_s, draw_kick(batch, task, state, most_km_s));
+    }
+    fc_rough_launch(&flight, task, state);
+    if (flight.lost || !approach(batch, task, &flight) ||
+        !leave_fall(batch, task, flight.state, seed)) {
+        return false;
+    }
+    if (seed->has[FC_LEAD] && !turns) {
+        const fc_window room = {0.5 * (lead_s + flight.state.time_s), flight.state.time_s};
+        seed->time_s[FC_JUNCTION] = draw_time(batch, task, seed, FC_JUNCTION, room);
+    }
+    fc_state arriving;
+    fc_flyby_states(task, seed, &arriving, state);
+    return true;
+}
+
 static bool draw_afresh(fc_batch *batch, fc_task *task, const fc_chart *chart, double most_km_s,
                         fc_itinerary *seed)
 {
@@ -234,27 +286,8 @@ static bool draw_afresh(fc_batch *batch, fc_task *task, const fc_chart *chart, d
     seed->lead_km_s = homeward ? kick_home(batch, task, &state, (fc_optional){0})
                                : draw_kick(batch, task, &state, most_km_s);
     state.velocity_km_s = fc_add(state.velocity_km_s, seed->lead_km_s);
-    if (seed->has[FC_FLYBY]) {
-        fc_rough_flight flight = fc_new_rough_flight(NULL);
-        fc_state arriving;
-        if (seed->has[FC_LEAD]) {
-            const double latest_s = fc_min(state.time_s + LONGEST_CLIMB_S, task->latest_entry_s);
-            seed->time_s[FC_JUNCTION] =
-                draw_time(batch, task, seed, FC_JUNCTION, (fc_window){state.time_s, latest_s});
-            state = fc_rough_leg(&flight, task, &state, seed->time_s[FC_JUNCTION]);
-            if (!flight.lost && happens(batch, 0.5)) {
-                state.velocity_km_s =
-                    fc_add(state.velocity_km_s, draw_kick(batch, task, &state, most_km_s));
-            }
-        }
-        fc_rough_launch(&flight, task, &state);
-        if (flight.lost || !approach(batch, task, &flight) ||
-            !leave_fall(batch, task, flight.state, seed)) {
-            return false;
-        }
-        fc_flyby_states(task, seed, &arriving, &state);
-    }
-    return !seed->has[FC_LATE] || add_late(batch, task, &state, seed);
+    return (!seed->has[FC_FLYBY] || add_flyby(batch, task, most_km_s, &state, seed)) &&
+           (!seed->has[FC_LATE] || add_late(batch, task, &state, seed));
 }
 
 /* Aims a parent's last impulse at another day, or plane. */
@@ -290,9 +323,9 @@ static bool draw_grown(fc_batch *batch, fc_task *task, const fc_chart *chart, fc
     if (!fc_trace_itinerary(task, chart, seed, NULL, &trace)) {
         return false;
     }
-    if (has[FC_FLYBY] && !seed->powered) {
-        seed->powered = true;
-    } else if (has[FC_FLYBY] && !has[FC_LEAD] && (has[FC_LATE] || happens(batch, 0.7))) {
+    if (has[FC_FLYBY] && !(seed->burns[FC_JUNCTION] && seed->burns[FC_FLYBY])) {
+        seed->burns[seed->burns[FC_FLYBY] ? FC_JUNCTION : FC_FLYBY] = true;
+    } else if (has[FC_FLYBY] && !has[FC_LEAD] && !has[FC_LATE] && happens(batch, 0.7)) {
         has[FC_LEAD] = true;
         time_s[FC_LEAD] = time_s[FC_JUNCTION];
         seed->lead_km_s = sooner ? fc_zero() : trace.kick_km_s[FC_JUNCTION];
@@ -301,7 +334,7 @@ static bool draw_grown(fc_batch *batch, fc_task *task, const fc_chart *chart, fc
         } else {
             time_s[FC_JUNCTION] += share * (time_s[FC_FLYBY] - time_s[FC_JUNCTION]);
         }
-    } else if (has[FC_LATE]) {
+    } else if (has[FC_LATE] || (has[FC_LEAD] && has[FC_FLYBY])) {
         return false;
     } else if (sooner && !has[FC_FLYBY]) {
         has[FC_LATE] = true;
@@ -315,6 +348,8 @@ static bool draw_grown(fc_batch *batch, fc_task *task, const fc_chart *chart, fc
         time_s[FC_LATE] = last_s + (share * share * (trace.entry.time_s - last_s));
         seed->late_km_s = fc_zero();
     }
+    seed->burns[FC_LEAD] = has[FC_LEAD];
+    seed->burns[FC_LATE] = has[FC_LATE];
     return true;
 }
 
@@ -322,11 +357,13 @@ bool fc_draw_seed(fc_batch *batch, fc_task *task, const fc_chart *chart, double 
                   fc_itinerary *seed)
 {
     *seed = batch->parent.itinerary;
-    batch->left--;
     task->work += 2000;
     if (batch->kind == FC_FRESH_SEEDS) {
-        return draw_afresh(batch, task, chart, most_km_s, seed);
+        const bool drawn = draw_afresh(batch, task, chart, most_km_s, seed);
+        batch->left -= drawn ? DRAWS_A_SEED : 1;
+        return drawn;
     }
+    batch->left--;
     return (batch->kind == FC_GROWN) ? draw_grown(batch, task, chart, seed)
                                      : draw_variant(batch, task, chart, seed);
 }
@@ -343,39 +380,64 @@ static bool has_particular_burns(const fc_problem *problem)
     return particular;
 }
 
-/* The kinds of batch take these turns. */
+/* Batches take turns: one for each set of burns, by their stops, and those that vary a parent. */
 #define LEAD 1u
-#define FLYBY 2u
-#define POWERED 6u
+#define JUNCTION 2u
+#define FLYBY 4u
 #define LATE 8u
 #define AIMED_ANEW 16u
 #define GROWN 32u
-#define TURNS 15
+#define TURNS 17
+
+static uint32_t turn_of(const fc_chart *chart, int32_t number)
+{
+    static const uint8_t turns[TURNS] = {LEAD,
+                                         JUNCTION | FLYBY,
+                                         LEAD | JUNCTION | FLYBY,
+                                         JUNCTION,
+                                         LEAD | LATE,
+                                         AIMED_ANEW,
+                                         LEAD | FLYBY,
+                                         JUNCTION | FLYBY,
+                                         LEAD,
+                                         LEAD | JUNCTION | FLYBY,
+                                         GROWN,
+                                         JUNCTION | FLYBY,
+                                         LEAD | JUNCTION,
+                                         JUNCTION | FLYBY | LATE,
+                                         AIMED_ANEW,
+                                         JUNCTION | FLYBY,
+                                         LEAD | FLYBY};
+    const uint32_t turn = turns[(number + FC_DIRECT_BATCHES) % TURNS];
+    if (((number < 0) || !chart->nears_moon) && ((turn & (JUNCTION | FLYBY)) != 0u)) {
+        return ((turn & LEAD) != 0u) ? (LEAD | LATE) : LEAD;
+    }
+    return turn;
+}
 
 void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart, int32_t number,
                     const fc_prospect *parents, int32_t parent_count)
 {
-    static const uint8_t turns[TURNS] = {
-        LEAD,       POWERED, LEAD | POWERED, FLYBY,          LEAD | LATE,
-        AIMED_ANEW, POWERED, LEAD,           LEAD | POWERED, GROWN,
-        POWERED,    LEAD | FLYBY, POWERED | LATE, AIMED_ANEW, POWERED};
-    uint32_t turn = turns[number % TURNS];
-    if (!chart->nears_moon && ((turn & FLYBY) != 0u)) {
-        turn = ((turn & LEAD) != 0u) ? (LEAD | LATE) : LEAD;
-    }
-    const bool flyby = (turn & FLYBY) != 0u;
-    const double laps = GOLDEN_STRIDE * (double)number;
+    const uint32_t turn = turn_of(chart, number);
+    const bool flyby = (turn & (JUNCTION | FLYBY)) != 0u;
+    const double laps = GOLDEN_STRIDE * ((double)number + (double)FC_DIRECT_BATCHES);
+    const double place = laps - (double)(int32_t)laps;
     fc_itinerary *shape = &batch->parent.itinerary;
-    batch->dice = 0x9E3779B9u * ((uint32_t)number + 1u);
+    batch->dice = 0x9E3779B9u * ((uint32_t)number + (uint32_t)FC_DIRECT_BATCHES + 1u);
     (void)draw(batch);
     batch->wary = happens(batch, WARY_SHARE);
-    batch->place = happens(batch, AT_ONCE_SHARE) ? 0.0 : (laps - (double)(int32_t)laps);
+    batch->place =
+        happens(batch, AT_ONCE_SHARE) ? 0.0 : (flyby ? (0.5 * place * (1.0 + place)) : place);
+    batch->wait = happens(batch, WAITING_SHARE) ? (LONGEST_WAIT * draw(batch)) : 0.0;
     if (turn < AIMED_ANEW) {
-        *shape = (fc_itinerary){.has = {(turn & LEAD) != 0u, flyby, flyby, (turn & LATE) != 0u},
-                                .powered = (turn & POWERED) == POWERED};
+        const bool lead = (turn & LEAD) != 0u;
+        const bool late = (turn & LATE) != 0u;
+        *shape =
+            (fc_itinerary){.has = {lead, flyby, flyby, late},
+                           .burns = {lead, (turn & JUNCTION) != 0u, (turn & FLYBY) != 0u, late}};
         const int32_t spare = task->problem.burn_count - fc_burn_at(shape, FC_STOPS);
         batch->kind = FC_FRESH_SEEDS;
-        batch->left = (spare >= 0) ? FRESH_SEEDS : 0;
+        batch->left = (spare >= 0) ? (FRESH_SEEDS * DRAWS_A_SEED) : 0;
         if ((spare > 0) && has_particular_burns(&task->problem)) {
             shape->first_burn = (int32_t)(draw(batch) * ((double)spare + 1.0));
         }
@@ -383,8 +445,7 @@ void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart,
         const double share = draw(batch);
         batch->parent = parents[(int32_t)(share * share * (double)parent_count)];
         const bool grows =
-            (turn == GROWN) && (fc_burn_at(shape, FC_STOPS) < task->problem.burn_count) &&
-            (fc_change_count(shape) < FC_MAX_CHANGES);
+            (turn == GROWN) && (fc_burn_at(shape, FC_STOPS) < task->problem.burn_count);
         batch->kind = grows ? FC_GROWN : FC_AIMED_ANEW;
         batch->left = grows ? 1 : VARIANT_SEEDS;
     } else {

@@ -5,14 +5,19 @@
 
 #include "targeting/guess/numerical/tuning.h"
 
+/* Batches are numbered from 0. Before those come this many with only direct returns, for a search
+ * that has no path yet. */
+#define FC_DIRECT_BATCHES 17
+
 /* What the seeds of one batch share. Only the best of a batch is tuned, so each kind of return, and
  * each part of the coast, competes only with itself. */
 typedef struct {
     enum { FC_FRESH_SEEDS, FC_AIMED_ANEW, FC_GROWN } kind; /* the last two vary a parent */
     uint32_t dice;
-    int32_t left;       /* seeds still to draw; none for a batch that does not suit the task */
+    int32_t left;       /* draws still to make; none for a batch that does not suit the task */
     bool wary;          /* it keeps clear of the floor, and its tuning is strict */
     double place;       /* on the chart, from 0 to 1 */
+    double wait;        /* the share of the time left that passes before a flyby, at least */
     fc_prospect parent; /* for fresh seeds, only which stops they make */
 } fc_batch;
 
