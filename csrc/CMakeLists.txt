@@ -65,8 +65,14 @@ add_library(flightcode STATIC
   targeting/solve/search.c
   targeting/solve/site_choice.c
   targeting/solve/solve.c
+  records/filter_records.c
   records/records.c
   records/wire.c
+  navigation/filter.c
+  navigation/sighting.c
+  navigation/track.c
+  navigation/tracks.c
+  navigation/ud_factors.c
   guidance/concessions.c
   guidance/correction.c
   guidance/course.c
@@ -74,10 +80,12 @@ add_library(flightcode STATIC
   guidance/estimate.c
   guidance/floors.c
   guidance/guidance.c
+  guidance/knowledge.c
   guidance/ladder.c
   guidance/landing.c
   guidance/navigation.c
   guidance/orders.c
+  guidance/passes.c
   guidance/powered_flight.c
   guidance/prediction.c
   guidance/reclaim.c
@@ -92,6 +100,7 @@ add_library(flightcode STATIC
   guidance/validation.c
   guidance/vehicle.c
   guidance/watch.c
+  link/filter_requests.c
   link/framing.c
   link/link.c
   link/link_records.c

@@ -37,7 +37,7 @@ PYTHON_ROOMS = (
 C_ROOMS = (
     *("include", "limits", "status", "math", "dynamics", "records"),
     *("targeting", "targeting/correct", "targeting/guess", "targeting/check", "targeting/solve"),
-    *("targeting/targeter", "guidance", "link", "ports", "ground"),
+    *("targeting/targeter", "navigation", "guidance", "link", "ports", "ground"),
 )
 
 

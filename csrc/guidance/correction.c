@@ -3,7 +3,9 @@
 #include "dynamics/conic.h"
 #include "dynamics/target_line.h"
 #include "guidance/concessions.h"
+#include "guidance/knowledge.h"
 #include "guidance/landing.h"
+#include "guidance/passes.h"
 #include "guidance/schedule.h"
 #include "guidance/vehicle.h"
 #include "guidance/watch.h"
@@ -19,6 +21,13 @@
  * that navigation sees them well. Without navigation, it is waited for a little longer. */
 #define USUAL_LAST_TCM_S (5.0 * FC_HOUR)
 #define BLIND_LAST_TCM_S (2.0 * FC_HOUR)
+
+/* A filter goes on learning as the Earth comes near, so there they are left later still. It must
+ * leave so many of its standard errors inside the corridor. A correction keeps its margin from the
+ * last sighting unless that would put it this near entry. */
+#define FILTERED_LAST_TCM_S (1.5 * FC_HOUR)
+#define CORRIDOR_SIGMAS 4.0
+#define URGENT_S 900.0
 
 /* A correction is not left for later where it is this large, or would grow by this much or by this
  * share of what is in the tanks. */
@@ -159,8 +168,9 @@ static fc_optional next_chance_s(const fc_pilot *pilot)
     const double arrival_s = pilot->watch.state.time_s;
     double time_s;
     if (fc_is_blind(pilot) || (fc_next_tcm(pilot, &time_s) == FC_NO_TCM)) {
-        time_s = fc_first_free_s(
-            pilot, arrival_s - (fc_is_blind(pilot) ? BLIND_LAST_TCM_S : USUAL_LAST_TCM_S));
+        const double usual_s = fc_has_filter(pilot) ? FILTERED_LAST_TCM_S : USUAL_LAST_TCM_S;
+        time_s =
+            fc_first_free_s(pilot, arrival_s - (fc_is_blind(pilot) ? BLIND_LAST_TCM_S : usual_s));
     }
     return (fc_optional){!fc_is_due(pilot, time_s) && (time_s < (arrival_s - FC_FINAL_APPROACH_S)),
                          time_s};
@@ -191,6 +201,13 @@ uint32_t fc_targets_left_to_miss(const fc_pilot *pilot)
            ((fc_concession_size(pilot, &coast, FC_GIVE_UP_SITE) > 1.0) ? FC_GIVE_UP_SITE : 0u);
 }
 
+/* A miss that is smaller than navigation's own error is not chased. */
+static double tolerated_share(const fc_pilot *pilot)
+{
+    const double known = fc_known_share_of_corridor(pilot);
+    return fc_max(known, fc_min(CORRIDOR_SHARE, 1.0 - (CORRIDOR_SIGMAS * known)));
+}
+
 bool fc_needs_correction(const fc_pilot *pilot)
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
@@ -199,7 +216,7 @@ bool fc_needs_correction(const fc_pilot *pilot)
     }
     const arrival_error error = error_of(pilot);
     const double to_go_s = pilot->watch.state.time_s - fc_now(pilot);
-    const bool off_corridor = fc_abs(error.angle) > (CORRIDOR_SHARE * rules->corridor_rad);
+    const bool off_corridor = fc_abs(error.angle) > (tolerated_share(pilot) * rules->corridor_rad);
     const bool off_site =
         can_move_site(pilot) && ((fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
                                   (SITE_SHARE * rules->site_rad)) ||
@@ -230,6 +247,13 @@ fc_pending_burn fc_prompt_correction(const fc_pilot *pilot)
     if (arrives &&
         (cost_at(pilot, &corridor, ignition_s) > (0.5 * fc_dv_left_km_s(pilot, engine)))) {
         ignition_s = fc_prompt_ignition_s(pilot, -FC_HUGE);
+    }
+    const double clear_s = fc_clear_of_pass_s(pilot);
+    if ((clear_s > ignition_s) && (clear_s < (arrival_s - URGENT_S)) && !pilot->vehicle.leaking &&
+        (fc_first_free_s(pilot, clear_s) == clear_s) &&
+        ((cost_at(pilot, &corridor, clear_s) - cost_at(pilot, &corridor, ignition_s)) <
+         DEAR_WAIT_KM_S)) {
+        ignition_s = clear_s;
     }
     return (fc_pending_burn){
         .engine = engine, .role = FC_UNSCHEDULED_CORRECTION, .time_s = {true, ignition_s}};

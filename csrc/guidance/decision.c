@@ -3,10 +3,12 @@
 #include "guidance/concessions.h"
 #include "guidance/correction.h"
 #include "guidance/course.h"
+#include "guidance/knowledge.h"
 #include "guidance/ladder.h"
 #include "guidance/landing.h"
 #include "guidance/navigation.h"
 #include "guidance/orders.h"
+#include "guidance/passes.h"
 #include "guidance/review.h"
 #include "guidance/safety.h"
 #include "guidance/schedule.h"
@@ -36,6 +38,7 @@ static void decide(fc_pilot *pilot, fc_action action, double wake_s)
     if ((action != FC_FIRE) && (pilot->order.stage == FC_ORDERED)) {
         pilot->order.stage = FC_UNLIT;
     }
+    pilot->navigation.pass = decision->sightings;
     pilot->phase = FC_DECIDED;
 }
 
@@ -117,6 +120,7 @@ static void coast(fc_pilot *pilot, double ignition_s)
         decide(pilot, FC_COAST_TO_ENTRY,
                enters ? watch->state.time_s : pilot->plan.flight.end.time_s);
     } else {
+        pilot->decision.sightings = fc_choose_pass(pilot, helpless ? -FC_HUGE : wake_s, next_s);
         decide(pilot, helpless ? FC_GIVE_UP : FC_COAST, wake_s);
     }
 }
@@ -128,8 +132,11 @@ static void fire_or_skip(fc_pilot *pilot)
     double later_s;
     const bool last =
         (pilot->course.pending.count == 1) && (fc_next_tcm(pilot, &later_s) == FC_NO_TCM);
-    if ((command.dv_km_s > pilot->mission.rules.least_tcm_km_s) ||
-        (last && !fc_coast_is_in_corridor(pilot, FC_SAFE_SHARE_OF_CORRIDOR))) {
+    const bool scheduled = pilot->course.pending.burns[0].role == FC_SCHEDULED_TCM;
+    const double least_km_s =
+        fc_max(pilot->mission.rules.least_tcm_km_s, scheduled ? fc_known_dv_km_s(pilot) : 0.0);
+    const double safe_share = fc_max(FC_SAFE_SHARE_OF_CORRIDOR, fc_known_share_of_corridor(pilot));
+    if ((command.dv_km_s > least_km_s) || (last && !fc_coast_is_in_corridor(pilot, safe_share))) {
         fire(pilot, &command, pilot->course.pending.burns[0].role);
     } else {
         pilot->decision.notes |= FC_SKIPPED_TCM;
@@ -361,9 +368,10 @@ void fc_after_navigation(fc_pilot *pilot)
     pilot->reported_more = false;
     fc_resume_burn_here(pilot);
     fc_begin_watch(pilot);
-    if (pilot->navigation.estimate.lost) {
+    if (pilot->navigation.estimate.lost || fc_awaits_first_fix(pilot)) {
         /* There is nothing to fly from until navigation gives a state. */
         const double wake_s = fc_wake_s(pilot, FC_HUGE);
+        pilot->decision.sightings = fc_choose_pass(pilot, wake_s, FC_HUGE);
         decide(pilot, (wake_s < pilot->table->end_s) ? FC_COAST : FC_GIVE_UP, wake_s);
     }
 }

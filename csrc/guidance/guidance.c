@@ -6,6 +6,7 @@
 #include "guidance/landing.h"
 #include "guidance/navigation.h"
 #include "guidance/orders.h"
+#include "guidance/passes.h"
 #include "guidance/safety.h"
 #include "guidance/saved_state.h"
 #include "guidance/silence.h"
@@ -177,7 +178,8 @@ static void take_report(fc_pilot *pilot, const fc_report *report)
         fc_repeat_order(pilot);
         return;
     }
-    fc_queue_state(pilot, &report->navigation);
+    fc_note_pass(pilot);
+    fc_queue_state(pilot, &report->navigation, &report->quality);
     pilot->reported_more = at_work;
     if (news || !(solving || (restarts && (pilot->restarts >= MOST_RESTARTS)))) {
         pilot->restarts += (restarts && !news) ? 1 : 0;

@@ -5,7 +5,9 @@
 #include "guidance/navigation.h"
 
 #include "guidance/estimate.h"
+#include "guidance/knowledge.h"
 #include "guidance/prediction.h"
+#include "guidance/watch.h"
 
 #define FARTHEST_KM 2e6
 #define FASTEST_KM_S 30.0
@@ -29,6 +31,11 @@
  * about 3 degrees off. */
 #define LARGEST_UNCERTAINTY 0.05
 
+/* A filter knows more than guidance does. If it holds to a refused state for this long, or for this
+ * share of the time to entry, it is believed. */
+#define PATIENCE_S (2.0 * FC_HOUR)
+#define PATIENT_SHARE 0.4
+
 static bool is_sound(const fc_table *table, const fc_state *state)
 {
     return (fc_check_state(table, state) == FC_OK) && (fc_norm(state->position_km) < FARTHEST_KM) &&
@@ -38,11 +45,22 @@ static bool is_sound(const fc_table *table, const fc_state *state)
             (0.99 * FC_EARTH_RADIUS_KM));
 }
 
-void fc_queue_state(fc_pilot *pilot, const fc_state *state)
+static bool is_sound_quality(const fc_state_quality *quality)
+{
+    bool sound =
+        fc_is_finite(fc_inner(quality->covariance, quality->covariance, FC_COVARIANCE_LENGTH));
+    for (int32_t i = 0; i < 6; i++) {
+        sound = sound && (quality->covariance[fc_packed(i, i)] >= 0.0);
+    }
+    return sound;
+}
+
+void fc_queue_state(fc_pilot *pilot, const fc_state *state, const fc_state_quality *quality)
 {
     fc_navigation *navigation = &pilot->navigation;
-    navigation->unsound = !is_sound(pilot->table, state);
+    navigation->unsound = !is_sound(pilot->table, state) || !is_sound_quality(quality);
     if (!navigation->unsound) {
+        navigation->filter = *quality;
         navigation->queued += (navigation->queued < 2) ? 1 : 0;
         navigation->queue[navigation->queued - 1] = *state;
     }
@@ -139,6 +157,30 @@ static verdict judge_by_covariance(fc_pilot *pilot, const fc_state *fix, bool pl
     return (navigation->rival.exists && rival_wins(pilot, offset)) ? TAKEN_WHOLE : REFUSED;
 }
 
+/* A filter's errors last from one report to the next, so its state is never blended: it is taken
+ * whole or not at all. It may differ from the estimate by the errors of both. */
+static verdict judge_filtered(fc_pilot *pilot, const fc_state *fix)
+{
+    const fc_navigation *navigation = &pilot->navigation;
+    const fc_optional reopened_s = navigation->filter.reopened_s;
+    const fc_offset offset = fc_offset_of(pilot->table, fix, fc_best_state(pilot));
+    const double age_s = fix->time_s - navigation->fix.time_s;
+    const double to_go_s =
+        fc_reaches_earth(&pilot->watch) ? (pilot->watch.state.time_s - fix->time_s) : FC_HUGE;
+    fc_estimate both = navigation->estimate;
+    fc_accumulate(both.covariance, 1.0, navigation->filter.covariance, FC_COVARIANCE_LENGTH);
+    const bool plausible = navigation->rival.exists ||
+                           within_gate(pilot, fix, &both.state, age_s, fc_uncertainty(&both));
+    const bool explained =
+        !both.anchored || (reopened_s.set && (reopened_s.value > navigation->fix.time_s));
+    const bool insisted = navigation->rival.exists && ((fix->time_s - navigation->rival.since_s) >
+                                                       fc_min(PATIENCE_S, PATIENT_SHARE * to_go_s));
+    return ((plausible && explained) || insisted ||
+            fc_test_state(&both, offset, noise_of(&pilot->mission.rules), 0.0, false))
+               ? TAKEN_WHOLE
+               : REFUSED;
+}
+
 static verdict judge(fc_pilot *pilot, const fc_state *fix)
 {
     fc_navigation *navigation = &pilot->navigation;
@@ -147,6 +189,9 @@ static verdict judge(fc_pilot *pilot, const fc_state *fix)
     navigation->rival.exists = agrees_with_rival(pilot, fix);
     if (estimate->lost) {
         return navigation->rival.exists ? TAKEN_WHOLE : REFUSED;
+    }
+    if (fc_has_filter(pilot)) {
+        return judge_filtered(pilot, fix);
     }
     const bool plausible =
         navigation->rival.exists ||
@@ -186,6 +231,10 @@ static void test_oldest(fc_pilot *pilot)
         fc_sensed_burn *burn = &navigation->burn;
         burn->waiting = burn->waiting && (fix.time_s < (burn->ignition_s + burn->duration_s));
         fc_restart_estimate(&navigation->estimate, &fix, noise_of(&pilot->mission.rules));
+        if (fc_has_filter(pilot)) {
+            fc_copy_scaled(navigation->estimate.covariance, 1.0, navigation->filter.covariance,
+                           FC_COVARIANCE_LENGTH);
+        }
     }
     navigation->fix = fix;
     navigation->refusals = 0;
@@ -214,6 +263,7 @@ bool fc_navigate(fc_pilot *pilot)
 bool fc_knows_where_it_is(const fc_pilot *pilot)
 {
     const fc_estimate *estimate = &pilot->navigation.estimate;
-    return !fc_is_blind(pilot) || (fc_uncertainty(estimate).km <
-                                   (LARGEST_UNCERTAINTY * fc_norm(estimate->state.position_km)));
+    return !(fc_is_blind(pilot) || fc_has_filter(pilot)) ||
+           (fc_uncertainty(estimate).km <
+            (LARGEST_UNCERTAINTY * fc_norm(estimate->state.position_km)));
 }

@@ -120,7 +120,10 @@ typedef struct {
     fc_sensed_burn burn;
     int32_t queued; /* states not yet tested: the oldest, and the newest */
     fc_state queue[2];
-    bool unsound; /* the last report's was not even a state */
+    bool unsound;            /* the last report's was not even a state */
+    fc_state_quality filter; /* of the newest sound state; zeroed where no filter made it */
+    fc_window pass;          /* the one last asked for */
+    fc_optional sighted_s;   /* when the camera last worked */
 } fc_navigation;
 
 /* A burn that is still to fly. Only the first can be a correction. */

@@ -123,6 +123,10 @@ static void wire_navigation(fc_wire *wire, fc_navigation *navigation)
         wire_sound_state(wire, &navigation->queue[i]);
     }
     fc_wire_bool(wire, &navigation->unsound);
+    fc_wire_state_quality(wire, &navigation->filter);
+    wire_real(wire, &navigation->pass.start_s);
+    wire_real(wire, &navigation->pass.end_s);
+    fc_wire_optional(wire, &navigation->sighted_s);
 }
 
 static void wire_pending_burn(fc_wire *wire, fc_pending_burn *burn, const fc_mission *mission)

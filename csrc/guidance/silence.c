@@ -1,6 +1,7 @@
 #include "guidance/silence.h"
 
 #include "guidance/correction.h"
+#include "guidance/knowledge.h"
 #include "guidance/watch.h"
 
 /* Shares of the longest silence. Main burns leave little propellant to spare, so a leak must be
@@ -28,7 +29,8 @@ static double longest_wait_s(const fc_pilot *pilot)
     const fc_watch *watch = &pilot->watch;
     const fc_state *state = fc_best_state(pilot);
     double wait_s = (rules->silence_s > 0.0) ? rules->silence_s : FC_USUAL_SILENCE_S;
-    if (fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking) {
+    if (fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking ||
+        fc_filter_is_settling(pilot)) {
         wait_s = fc_min(wait_s, fc_max(ALERT_SHARE * wait_s, fc_second_look_s(pilot)));
     } else if (!fc_plan_stands(pilot) || (pilot->course.pending.count > 0)) {
         wait_s *= DEPARTURE_SHARE;

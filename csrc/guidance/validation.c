@@ -41,7 +41,10 @@ static bool are_sound_rules(const fc_guidance_rules *rules)
                               rules->silence_s,
                               rules->step_s,
                               rules->navigation_km,
-                              rules->navigation_km_s};
+                              rules->navigation_km_s,
+                              rules->pass_s,
+                              rules->pass_interval_s,
+                              rules->pass_margin_s};
     bool sound = true;
     for (size_t i = 0u; i < (sizeof positives / sizeof positives[0]); i++) {
         sound = is_positive(positives[i]) && sound;

@@ -3,6 +3,7 @@
 #include "dynamics/conic.h"
 #include "flightcode/entry.h"
 #include "guidance/course.h"
+#include "guidance/knowledge.h"
 #include "guidance/schedule.h"
 #include "targeting/task.h"
 
@@ -153,6 +154,6 @@ bool fc_sees_low_pass(const fc_pilot *pilot)
 {
     const fc_watch *watch = &pilot->watch;
     const bool late = (watch->lowest_s - fc_now(pilot)) < LATE_S;
-    return watch->lowest_km <
+    return (watch->lowest_km - (late ? 0.0 : fc_pass_doubt_km(pilot))) <
            ((late ? LATE_SHARE_OF_FLOOR : 1.0) * pilot->mission.rules.lowest_floor_km);
 }

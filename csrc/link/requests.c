@@ -1,5 +1,6 @@
 #include "link/requests.h"
 
+#include "link/filter_requests.h"
 #include "link/link_records.h"
 #include "records/records.h"
 
@@ -51,6 +52,12 @@ bool fc_read_request(fc_link *link, fc_wire *wire)
     case FC_HELLO:
     case FC_GET_PLAN:
     case FC_GET_DECISION:
+        break;
+    case FC_START_FILTER:
+    case FC_UPDATE_FILTER:
+    case FC_SAVE_FILTER:
+    case FC_RESTORE_FILTER:
+        fc_read_filter_request(link, wire);
         break;
     default:
         wire->failed = true;
@@ -171,7 +178,7 @@ void fc_link_work(fc_link *link)
             }
             break;
         default:
-            link->status = take_over(link);
+            link->status = fc_is_for_filter(link->kind) ? fc_work_on_filter(link) : take_over(link);
             break;
         }
     }
@@ -200,6 +207,9 @@ void fc_link_charge(fc_link *link, uint32_t work)
     }
     if (link->kind == FC_STEER) {
         link->arguments.steering_work = work;
+    }
+    if (link->kind == FC_UPDATE_FILTER) {
+        fc_charge_filter(link, work);
     }
     if ((link->status == FC_OK) && (link->kind < FC_RUN)) {
         link->cost = (fc_cost){.begin = work, .total = work, .longest_step = work};
@@ -242,6 +252,10 @@ void fc_write_answer(fc_link *link, fc_wire *wire)
     case FC_STEER:
         fc_wire_steering(wire, &link->arguments.steering);
         fc_wire_u32(wire, &link->arguments.steering_work);
+        break;
+    case FC_UPDATE_FILTER:
+    case FC_SAVE_FILTER:
+        fc_write_filter_answer(link, wire);
         break;
     default:
         /* The status says it all. */

@@ -271,6 +271,9 @@ static void wire_guidance_rules(fc_wire *wire, fc_guidance_rules *rules)
         fc_wire_real(wire, &rules->navigation_km);
         fc_wire_real(wire, &rules->navigation_km_s);
         fc_wire_bool(wire, &rules->no_corrections);
+        fc_wire_real(wire, &rules->pass_s);
+        fc_wire_real(wire, &rules->pass_interval_s);
+        fc_wire_real(wire, &rules->pass_margin_s);
     }
 }
 
@@ -299,6 +302,14 @@ void fc_wire_mission(fc_wire *wire, fc_mission *mission)
     wire_guidance_rules(wire, &mission->rules);
 }
 
+void fc_wire_state_quality(fc_wire *wire, fc_state_quality *quality)
+{
+    for (int32_t i = 0; i < FC_COVARIANCE_TERMS; i++) {
+        fc_wire_real(wire, &quality->covariance[i]);
+    }
+    fc_wire_optional(wire, &quality->reopened_s);
+}
+
 void fc_wire_report(fc_wire *wire, fc_report *report)
 {
     fc_wire_state(wire, &report->navigation);
@@ -309,6 +320,7 @@ void fc_wire_report(fc_wire *wire, fc_report *report)
     fc_wire_real(wire, &report->burn_duration_s);
     if (wire->version >= 2u) {
         fc_wire_bool(wire, &report->burning);
+        fc_wire_state_quality(wire, &report->quality);
     }
 }
 
@@ -372,5 +384,6 @@ void fc_wire_decision(fc_wire *wire, fc_decision *decision)
         fc_wire_optional(wire, &decision->entry_s);
         fc_wire_optional(wire, &decision->lowest_altitude_km);
         wire_landing(wire, &decision->landing);
+        wire_window(wire, &decision->sightings);
     }
 }

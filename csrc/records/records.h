@@ -15,6 +15,7 @@ void fc_wire_settings(fc_wire *wire, fc_settings *settings);
 void fc_wire_patch_problem(fc_wire *wire, fc_patch_problem *patches);
 void fc_wire_plan(fc_wire *wire, fc_plan *plan);
 void fc_wire_mission(fc_wire *wire, fc_mission *mission);
+void fc_wire_state_quality(fc_wire *wire, fc_state_quality *quality);
 void fc_wire_report(fc_wire *wire, fc_report *report);
 void fc_wire_command(fc_wire *wire, fc_command *command);
 void fc_wire_sensed_dv(fc_wire *wire, fc_sensed_dv *sensed);

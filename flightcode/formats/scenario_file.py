@@ -36,6 +36,7 @@ FORMAT = 1
 # reads its own from Scenario.tool_fields().
 TOOL_TABLES: tuple[str, ...] = (
     *("dispersions", "tcms", "guidance", "truth", "faults", "requirements", "robust"),
+    "navigation",
 )
 
 _OWN_KEYS = (

@@ -28,6 +28,12 @@ _LARGEST = {
     "cutoff_m_s": 100.0,
     "accelerometer_percent": 10.0,
     "acceleration_m_s2": 1e-2,
+    "sighting_urad": 1e4,
+    "horizon_noise_km": 100.0,
+    "moon_horizon_km": 50.0,
+    "earth_horizon_km": 50.0,
+    "misalignment_urad": 1e4,
+    "sensed_dv_percent": 10.0,
 }
 
 
@@ -53,6 +59,13 @@ class Dispersions(Checked):
     # Venting and the like: constant, and drawn anew after each acceleration_hold_h.
     acceleration_m_s2: float = 1e-6
     acceleration_hold_h: float = 6.0
+    # Optical navigation: the noise of each sighting, biases drawn once, and each burn's error.
+    sighting_urad: float = 50.0
+    horizon_noise_km: float = 1.85
+    moon_horizon_km: float = 0.5
+    earth_horizon_km: float = 3.0
+    misalignment_urad: float = 20.0
+    sensed_dv_percent: float = 0.02
     # 6 x 6, in km and km/s. Each takes the place of a pair of values above.
     covariance: Matrix | None = None
     navigation_covariance: Matrix | None = None

@@ -15,6 +15,7 @@ from flightcode.scenario.tcms import Tcm
 from ..closed_loop.faults.kinds import Fault
 from ..closed_loop.log import Log
 from ..closed_loop.mission import Mission, prepare_mission
+from ..closed_loop.optical.settings import with_navigation
 from ..cores import worker_count
 from ..parallel.dispatch import ProgressBar, run_job
 from ..parallel.job import Job
@@ -37,6 +38,7 @@ def run_campaign(
     scheduler: str | None = None,
     folder: PathLike | None = None,
     progress: bool = False,
+    navigation: str | None = None,
 ) -> Campaign:
     """Fly a scenario many times, as `fly` does, on all cores or on a Dask scheduler's cluster.
 
@@ -45,6 +47,7 @@ def run_campaign(
     nominal plan.
     """
     seeds = campaign_seeds(seed, runs)
+    scenario = with_navigation(scenario, navigation)
     mission = prepare_mission(scenario, faults=faults, dispersions=dispersions, tcms=tcms)
     place = None if folder is None else Path(folder)
     return fly_campaign(mission, seeds, workers, scheduler, place, progress=progress)

@@ -11,6 +11,8 @@ from flightcode.plan.parts import EntryValues
 from flightcode.replay.trajectory import Leg
 from flightcode.scenario.concessions import concessions_text
 
+from .optical.record import NavigationRecord
+
 ON_TARGET, CORRIDOR_ONLY, MISSED_CORRIDOR = "on-target", "corridor-only", "missed-corridor"
 LUNAR_IMPACT, OUT_OF_PROPELLANT = "lunar-impact", "out-of-propellant"
 NO_PLAN, NO_ENTRY, CRASHED = "no-plan", "no-entry", "crashed"
@@ -25,7 +27,7 @@ OUTCOMES = (
 @dataclass(frozen=True)
 class Event:
     time_s: float
-    kind: str  # fault, computer, guidance, solve, burn, steering, skip or end
+    kind: str  # fault, computer, navigation, guidance, solve, burn, steering, skip or end
     text: str
 
 
@@ -76,6 +78,7 @@ class Flight:
     savable: bool = True
     savable_reason: str = ""  # the evidence either way; empty where it made the corridor
     diversions: tuple[str, ...] = ()  # the landing sites that guidance turned to, in order
+    navigation: NavigationRecord | None = field(default=None, repr=False)  # if it is optical
 
     @property
     def total_dv_m_s(self) -> float:
@@ -125,6 +128,8 @@ def _text(flight: Flight) -> str:
         lines.append(f"Given up: {concessions_text(flight.given_up)}")
     if flight.burns:
         lines.append(f"Delta-v: {flight.total_dv_m_s:,.2f} m/s, {flight.tcm_dv_m_s:,.2f} in TCMs")
+    if flight.navigation:
+        lines.append(str(flight.navigation))
     if flight.propellant_left_kg is not None:
         lines.append(f"Propellant left: {flight.propellant_left_kg:,.1f} kg")
     if flight.lowest_lunar_altitude_km is not None:

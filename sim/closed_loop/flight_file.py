@@ -36,4 +36,5 @@ def flight_document(flight: Flight) -> dict[str, Any]:
         "burns": burns,
         "solves": [asdict(solve) for solve in flight.solves],
         "events": [asdict(event) for event in flight.events],
+        **({"navigation": flight.navigation.document()} if flight.navigation else {}),
     }

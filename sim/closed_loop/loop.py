@@ -22,6 +22,8 @@ from .judge.verdict import judge_flight, judge_start
 from .landing import true_landing
 from .log import Log
 from .mission import Mission, prepare_mission
+from .optical.navigator import Navigator
+from .optical.settings import with_navigation
 from .scoring import entry_errors, score_entry
 from .settings import CLOSED_LOOP
 from .world import INTERRUPTS_A_COAST, INTERRUPTS_AN_ORDER, World
@@ -37,13 +39,16 @@ def fly(
     dispersions: Dispersions | None = None,
     tcms: Iterable[Tcm] | None = None,
     computer: FlightComputer | None = None,
+    navigation: str | None = None,
 ) -> Flight:
     """Fly a scenario from its state to entry. The same seed gives the same flight.
 
     `faults` come on top of the scenario's; `dispersions` and `tcms` replace its own. `computer`
-    is where guidance runs: in this process, unless given.
+    is where guidance runs: in this process, unless given. `navigation="optical"` flies on
+    sightings.
     """
     seed = checked_integer("seed", seed, at_least=0)
+    scenario = with_navigation(scenario, navigation)
     mission = prepare_mission(
         scenario, faults=faults, dispersions=dispersions, tcms=tcms, computer=computer
     )
@@ -81,16 +86,22 @@ def _unflown(mission: Mission, seed: int) -> Flight:
 
 def _flown(mission: Mission, seed: int, truth: World, computer: FlightComputer) -> Flight:
     log = Log(mission)
-    _Loop(mission, truth, computer, log).run()
-    return _finished(mission, seed, truth, log)
+    loop = _Loop(mission, seed, truth, computer, log)
+    loop.run()
+    flown = _finished(mission, seed, truth, log)
+    return replace(flown, navigation=loop.navigator.record()) if loop.navigator else flown
 
 
 class _Loop:
-    def __init__(self, mission: Mission, truth: World, computer: FlightComputer, log: Log) -> None:
+    def __init__(
+        self, mission: Mission, seed: int, truth: World, computer: FlightComputer, log: Log
+    ) -> None:
         self._mission, self._truth, self._log = mission, truth, log
         self._avionics = Avionics(mission, computer, truth.faults)
         self._steering = computer if mission.rules.steering == CLOSED_LOOP else None
         self._faults_seen = 0
+        optical = mission.navigation.is_optical
+        self.navigator = Navigator(mission, seed, truth, self._avionics, log) if optical else None
 
     def run(self) -> None:
         truth = self._truth
@@ -111,6 +122,8 @@ class _Loop:
             self._faults_seen += 1
             self._log.add(time_s, "fault", strike.text)
             self._avionics.suffer(strike)
+            if self.navigator:
+                self.navigator.sensors.suffer(time_s, strike)
             if strike.kind == RESET and not self._truth.ending:
                 self._log.add(self._truth.time_s, "computer", "restarts from its saved state")
 
@@ -118,6 +131,8 @@ class _Loop:
         """None where the decision is lost to a reset, or its order comes too late."""
         truth, log = self._truth, self._log
         reported_s, report = truth.time_s, truth.report()
+        if self.navigator:
+            report = self.navigator.with_solution(report)
         decision, damaged = self._avionics.decide(report)
         if damaged:
             log.add(reported_s, "computer", f"finds damage in {damaged}, and restores its state")
@@ -125,6 +140,8 @@ class _Loop:
         if not truth.await_decision(ready_s):
             return None
         self._avionics.save()
+        if self.navigator:
+            self.navigator.sensors.ask(decision.sightings)
         log.add_decision(report, decision)
         if decision.action == Action.FIRE and (late_s := ready_s - decision.command.ignition_s) > 0:
             name = self._mission.burn_name(decision.command.id)

@@ -17,6 +17,7 @@ from flightcode.solving.targeting import check_solvable
 
 from .faults.draws import NominalBurn, longest_delay_s
 from .faults.kinds import BIT_FLIP, Fault, checked_faults, read_faults
+from .optical.settings import NavigationSettings, read_navigation
 from .requirements import Requirements, read_requirements
 from .settings import GuidanceRules, onboard_forces, read_rules, read_truth_forces
 
@@ -31,6 +32,7 @@ class Mission:
     tcms: tuple[Tcm, ...]
     faults: tuple[Fault, ...]
     rules: GuidanceRules
+    navigation: NavigationSettings
     requirements: Requirements
     engines: tuple[str, ...]  # by the index that guidance knows each by
     onboard_table: _core.Table
@@ -124,7 +126,11 @@ def _unplanned(
         rules, truth = read_rules(scenario), read_truth_forces(scenario)
         dispersions = dispersions or read_dispersions(scenario)
         core_rules = rules.for_core(scenario, dispersions, corrects=bool(schedule))
-        core = _core_mission(scenario, engines, schedule, core_rules)
+        navigation = read_navigation(scenario)
+        if not navigation.is_optical and (unfit := [f for f in faults if f.needs_the_filter]):
+            what = "a bit-flip in the filter" if unfit[0].memory else f"a {unfit[0].kind} fault"
+            raise InputError(f"{what} needs optical navigation, as from --navigation optical")
+        core = _core_mission(scenario, engines, schedule, navigation.with_passes(core_rules))
         assert scenario.entry and core.problem.limits.latest_entry_s is not None
         latest_s = core.problem.limits.latest_entry_s + core.rules.extra_flight_time_s
         span_s = scenario.state.time_s - LEAD_S, latest_s + longest_delay_s(faults) + MARGIN_S
@@ -138,6 +144,7 @@ def _unplanned(
             tcms=schedule,
             faults=faults,
             rules=rules,
+            navigation=navigation,
             requirements=read_requirements(scenario),
             engines=engines,
             onboard_table=onboard_table,

@@ -46,13 +46,20 @@ class Navigation:
 
     def estimate(self, truth: State) -> State:
         """With a fresh error."""
-        error, time_s = self._noise(truth), truth.time_s
+        return self._spoilt(truth, self._noise(truth))
+
+    def with_faults(self, estimate: State) -> State:
+        """A filter's state, as biases and outages leave it on its way to guidance."""
+        return self._spoilt(estimate, np.zeros(6)) if self._biases or self.outages_s else estimate
+
+    def _spoilt(self, state: State, error: Array) -> State:
+        time_s = state.time_s
         for bias in self._biases:
             if time_s <= bias.end_s:
                 error += bias.at(time_s)
         if self.outages_s and any(time_s <= end_s for _, end_s in self.outages_s):
             error = self._unusable_error()
-        return moved(truth, error)
+        return moved(state, error)
 
     def _noise(self, truth: State) -> Array:
         if self._fixed_factor is None:

@@ -106,6 +106,19 @@ class TruePath:
             return leg.start
         return _core.propagate(self._table, leg.start, time_s, leg.how).end
 
+    def positions_at(self, times_s: Array) -> list[tuple[_core.Body, Array]]:
+        """For rising times on the path flown so far: runs of positions, each with its centre."""
+        runs = []
+        while len(times_s):
+            place = bisect_right(self.legs, times_s[0], key=lambda leg: leg.start.time_s)
+            leg = self.legs[place - 1]
+            count = max(int(times_s.searchsorted(leg.end_time_s, side="right")), 1)
+            how = replace(leg.how, method=_core.Method.DORMAND_PRINCE_54)  # it has dense output
+            rows = _core.sample(self._table, leg.start, times_s[:count], leg.start.center, how)
+            runs.append((leg.start.center, rows[:, :3]))
+            times_s = times_s[count:]
+        return runs
+
     def _renew_acceleration(self) -> None:
         now_s, sigma = self.state.time_s, self._sigma
         while self._rng and now_s >= self._held_until_s:

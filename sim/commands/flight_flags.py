@@ -15,6 +15,7 @@ from ..closed_loop.faults import kinds
 from ..closed_loop.faults.kinds import Fault
 from ..closed_loop.faults.spelling import parse_fault, spell_fault
 from ..closed_loop.mission import Mission, prepare_mission
+from ..closed_loop.optical.settings import SOURCES, with_navigation
 from ..closed_loop.settings import STEERINGS, GuidanceRules
 from . import add_scenario_argument, scenario_from
 
@@ -109,6 +110,11 @@ def add_flight_flags(parser: argparse.ArgumentParser) -> None:
         choices=STEERINGS,
         help="whether burns are steered on sensed delta-v; default: the scenario's, or open-loop",
     )
+    parser.add_argument(
+        "--navigation",
+        choices=SOURCES,
+        help="optical flies on a filter's sightings; default: the scenario's, or noisy-truth",
+    )
     group = parser.add_argument_group("faults, on top of the scenario's; each may be repeated")
     for flag, (_, metavar, summary) in _FAULT_FLAGS.items():
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=summary)
@@ -131,7 +137,7 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
     for flag, text in _given_faults(args):
         with blaming(f"{flag} {shown(text)}"):
             more_faults.append(_FAULT_FLAGS[flag][0](text))
-    scenario = scenario_from(args)
+    scenario = with_navigation(scenario_from(args), args.navigation)
     if args.processor_mips is not None:
         scenario = _with_processor_speed(scenario, args.processor_mips)
     if args.steering:
@@ -169,5 +175,7 @@ def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
         given.append(("--processor-mips", args.processor_mips))
     if args.steering:
         given.append(("--steering", args.steering))
+    if args.navigation is not None:
+        given.append(("--navigation", args.navigation))
     flags = [word for pair in given for word in pair] + ["--real-earth"] * args.real_earth
     return ("flightcode", "fly", args.scenario, *flags)

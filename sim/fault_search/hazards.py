@@ -35,6 +35,8 @@ _SIZES: dict[str, dict[str, Any]] = {
     },
     kinds.BIT_FLIP: {"bit": 6},
     kinds.RESET: {"down_s": 60},
+    kinds.LOST_CAMERA: {"duration_h": 2},
+    kinds.FALSE_SIGHTINGS: {"error_deg": 0.1, "duration_h": 1},
 }
 
 
@@ -85,6 +87,9 @@ def hazards_of(kind: str, mission: Mission, reference: Flight) -> list[Hazard]:
     Raises InputError where the scenario has no such part.
     """
     faults = [Fault(kind, **_SIZES[kind], **part) for part in _parts(kind, mission, reference)]
+    faults = [f for f in faults if mission.navigation.is_optical or not f.needs_the_filter]
+    if not faults:
+        raise InputError("it needs --navigation optical")
     return [Hazard(fault) for fault in faults]
 
 
@@ -99,6 +104,7 @@ def _parts(kind: str, mission: Mission, reference: Flight) -> Iterator[dict[str,
             raise InputError("it needs an engine and vehicle.propellant_kg")
         yield {"propellant_kg": round(_LEAKED_SHARE * reference.propellant_left_kg)}
     elif kind == kinds.BIT_FLIP:
-        yield from ({"memory": name} for name in (kinds.GUIDANCE_MEMORY, kinds.TABLE_MEMORY))
+        memories = kinds.GUIDANCE_MEMORY, kinds.TABLE_MEMORY, kinds.FILTER_MEMORY
+        yield from ({"memory": name} for name in memories)
     else:
         yield {}

@@ -8,6 +8,7 @@ from flightcode._core.link import Cost, Request
 from flightcode._core.wire import encode
 from flightcode._support.text import printable
 
+from .filter import TargetFilter
 from .link import Link
 
 _MOST_STEPS_A_REQUEST = 64
@@ -21,6 +22,7 @@ class Target:
 
     def __init__(self, link: Link) -> None:
         self.link = link
+        self.filter = TargetFilter(link)
         self.greeting = link.greet()
         platform = self.greeting.platform
         self.name = printable(bytes(platform.name).rstrip(b"\0").decode(errors="replace"))

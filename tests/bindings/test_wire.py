@@ -11,7 +11,7 @@ from flightcode._core import wire
 from flightcode._core._native import ffi
 
 CSRC = Path(__file__).parents[2] / "csrc"
-RECORDS = (CSRC / "records/records.c").read_text() + (CSRC / "link/link_records.c").read_text()
+RECORDS = "".join(path.read_text() for path in sorted(CSRC.glob("*/*records.c")))
 ROUTINES = re.findall(r"\(fc_wire \*wire, (\w+) \*(\w+)\)\n\{(.*?)\n\}", RECORDS, re.S)
 
 

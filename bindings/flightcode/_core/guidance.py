@@ -9,7 +9,8 @@ from typing import Protocol
 from . import _native
 from ._native import ffi, lib
 from .convert import Vector, from_c, mirrors, to_c
-from .records import Engine, Landing, Miss, Outcome, Plan, Problem, State
+from .navigation import NO_FILTER, StateQuality
+from .records import Engine, Landing, Miss, Outcome, Plan, Problem, State, Window
 from .status import check
 from .table import Table
 
@@ -99,6 +100,9 @@ class Rules:
     navigation_km: float
     navigation_km_s: float
     no_corrections: bool
+    pass_s: float = 0.0
+    pass_interval_s: float = 0.0
+    pass_margin_s: float = 0.0
 
 
 @mirrors("fc_mission", engines="engine_count", tcms="tcm_count")
@@ -121,6 +125,7 @@ class Report:
     sensed_dv_km_s: float = 0.0
     burn_duration_s: float = 0.0
     burning: bool = False
+    quality: StateQuality = NO_FILTER
 
 
 @mirrors("fc_command")
@@ -164,6 +169,7 @@ class Decision:
     entry_s: float | None
     lowest_altitude_km: float | None
     landing: Landing
+    sightings: Window
 
 
 @mirrors("fc_sensed_dv")

@@ -14,6 +14,7 @@
 #ifndef FLIGHTCODE_GUIDANCE_H
 #define FLIGHTCODE_GUIDANCE_H
 
+#include "flightcode/navigation.h"
 #include "flightcode/targeter.h"
 
 #ifdef __cplusplus
@@ -66,6 +67,9 @@ typedef struct {
      * explain is refused. Where not, two in a row that agree are believed. */
     double navigation_km, navigation_km_s;
     bool no_corrections; /* make no correction but the scheduled TCMs */
+    /* Passes of sightings: how long each lasts, the longest from one to the next, and how long
+     * before a burn they end. With no length, guidance asks for none. */
+    double pass_s, pass_interval_s, pass_margin_s;
 } fc_guidance_rules;
 
 fc_guidance_rules fc_default_guidance_rules(void);
@@ -90,6 +94,7 @@ typedef struct {
     /* What came of the burn last ordered. Zero before its ignition, and where it never lit. */
     double sensed_dv_km_s, burn_duration_s;
     bool burning; /* that burn is under way: set it from the command to light until cut-off */
+    fc_state_quality quality; /* of `navigation`, where a filter made it */
 } fc_report;
 
 typedef enum {
@@ -158,6 +163,7 @@ typedef struct {
     fc_optional entry_s;            /* by the plan that stands */
     fc_optional lowest_altitude_km; /* over the Moon, on the coast ahead with no further burn */
     fc_landing landing;             /* by the plan that stands */
+    fc_window sightings; /* with FC_COAST: when to take them. Empty where none are wanted */
 } fc_decision;
 
 /* Private. Raise the first where guidance gains a member for each burn, and the second for any

@@ -40,7 +40,11 @@ typedef enum {
     FC_GET_DECISION = 9,
     FC_SAVE_GUIDANCE = 10, /* from here on, from version 2 */
     FC_RESTORE_GUIDANCE = 11,
-    FC_STEER = 12
+    FC_STEER = 12,
+    FC_START_FILTER = 13,
+    FC_UPDATE_FILTER = 14,
+    FC_SAVE_FILTER = 15,
+    FC_RESTORE_FILTER = 16
 } fc_request_kind;
 
 /* What became of a request. Only an accepted one is acted on. */
@@ -120,7 +124,13 @@ typedef struct {
     fc_mission mission;
     fc_patch_problem patches;
     fc_plan plan;
-    size_t saved_size; /* of guidance's state, which lies where the request's contents were */
+    size_t saved_size; /* of a saved state, which lies where the request's contents were */
+    bool updated;
+    uint32_t longest_filter_step;
+    uint64_t filter_work;
+    fc_filter_setup filter_setup;
+    fc_solution solution;
+    fc_observations observations;
 } fc_link_arguments;
 
 /* A caller allocates one; every member is private.
@@ -150,6 +160,7 @@ typedef struct {
     fc_table table;
     fc_workspace workspace;
     fc_guidance guidance;
+    fc_filter filter;
 } fc_link;
 
 /* The public calls. */

@@ -14,11 +14,12 @@ from flightcode._support.fields import Bounds, checked_choice, checked_integer, 
 ENGINE_FAILURE, LOW_THRUST = "engine-failure", "low-thrust"
 MISSED_BURN, OVERBURN, LEAK, VENT = "missed-burn", "overburn", "leak", "vent"
 BAD_NAVIGATION, NAVIGATION_BIAS = "bad-navigation", "navigation-bias"
+LOST_CAMERA, FALSE_SIGHTINGS = "lost-camera", "false-sightings"
 DELAY, BIT_FLIP, RESET = "delay", "bit-flip", "reset"
 
 BEFORE, AFTER, RANDOM = "before", "after", "random"
 PROGRADE, RETROGRADE = "prograde", "retrograde"
-GUIDANCE_MEMORY, TABLE_MEMORY = "guidance", "table"
+GUIDANCE_MEMORY, TABLE_MEMORY, FILTER_MEMORY = "guidance", "table", "filter"
 
 ANY_MOMENT = ("burn", "fraction", "time_h")
 WHOLE_BURN = ("burn", "time_h")  # a time names the first burn ordered to light from then on
@@ -53,6 +54,8 @@ KINDS = {
     ),
     BIT_FLIP: Kind(ANY_MOMENT, allows=("memory", "place", "bit")),
     RESET: Kind(ANY_MOMENT, needs=("down_s",)),
+    LOST_CAMERA: Kind(ANY_MOMENT, allows=("duration_h",)),
+    FALSE_SIGHTINGS: Kind(ANY_MOMENT, needs=("error_deg",), allows=("share_percent", "duration_h")),
 }
 
 _HOURS: Bounds = {"at_least": 0, "at_most": 24.0 * 30}
@@ -71,6 +74,8 @@ SIZES: dict[str, Bounds] = {
     "growth_h": _HOURS,
     "place": {"at_least": 0, "below": 1},
     "down_s": {"at_least": 0, "at_most": 86400},
+    "error_deg": {"at_least": 0, "at_most": 45},
+    "share_percent": {"at_least": 0, "at_most": 100},
 }
 _SHORTEST_VENT_H = 1e-4
 
@@ -96,10 +101,16 @@ class Fault(Checked):
     position_km: Target | None = None
     velocity_m_s: Target | None = None
     growth_h: Target | None = None  # the time that a bias takes to reach its size; None: a step
-    memory: str | None = None  # "guidance" or "table"; None: at random, as are the next two
+    memory: str | None = None  # None: "guidance" or "table" at random; so are the next two
     place: Target | None = None  # of the byte, as a share of that memory
     bit: int | None = None
     down_s: Target | None = None
+    error_deg: Target | None = None
+    share_percent: Target | None = None  # of the sightings that are false; None: all
+
+    @property
+    def needs_the_filter(self) -> bool:
+        return self.kind in (LOST_CAMERA, FALSE_SIGHTINGS) or self.memory == FILTER_MEMORY
 
     def __post_init__(self) -> None:
         self._keep("kind", checked_choice("kind", self.kind, KINDS))
@@ -114,7 +125,7 @@ class Fault(Checked):
             self._range("duration_h", {"at_least": _SHORTEST_VENT_H})
         self._check_direction()
         if self.memory is not None:
-            memories = GUIDANCE_MEMORY, TABLE_MEMORY
+            memories = GUIDANCE_MEMORY, TABLE_MEMORY, FILTER_MEMORY
             self._keep("memory", checked_choice("memory", self.memory, memories))
         if self.bit is not None:
             self._keep("bit", checked_integer("bit", self.bit, at_least=0, at_most=7))

@@ -7,6 +7,8 @@ from flightcode._support.constants import HOUR_S
 from . import kinds
 from .kinds import Fault
 
+_MEMORIES = {kinds.TABLE_MEMORY: "the table", kinds.FILTER_MEMORY: "the filter's memory"}
+
 
 def fault_text(fault: Fault, sizes: Mapping[str, float], when: str, time_s: float) -> str:
     """`when` is its moment, as in "before TEI-2", or the burn for a fault of a whole burn."""
@@ -35,8 +37,13 @@ def fault_text(fault: Fault, sizes: Mapping[str, float], when: str, time_s: floa
         case kinds.NAVIGATION_BIAS:
             return f"a navigation bias of {_bias_text(sizes)} {when}{lasting}"
         case kinds.BIT_FLIP:
-            memory = "the table" if fault.memory == kinds.TABLE_MEMORY else "guidance's memory"
+            memory = _MEMORIES.get(fault.memory or "", "guidance's memory")
             return f"a bit flipped {sizes['place']:.1%} into {memory} {when}"
+        case kinds.LOST_CAMERA:
+            return f"the camera lost {when}{lasting}"
+        case kinds.FALSE_SIGHTINGS:
+            share = f"{_figure(sizes['share_percent'])}% of " if "share_percent" in sizes else ""
+            return f"{share}sightings false by {_figure(sizes['error_deg'])}° {when}{lasting}"
         case _:
             return f"a reset {when}, for {_figure(sizes['down_s'])} s"
 

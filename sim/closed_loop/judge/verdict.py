@@ -20,7 +20,10 @@ from .situation import Situation, situation_at
 _OWED_OFF_THE_MOON_S = 48 * HOUR_S
 
 # These change only what guidance believes, so the truth can never show them to be fatal.
-_LEAVE_THE_TRUTH_ALONE = (kinds.BAD_NAVIGATION, kinds.NAVIGATION_BIAS, kinds.BIT_FLIP)
+_LEAVE_THE_TRUTH_ALONE = (
+    *(kinds.BAD_NAVIGATION, kinds.NAVIGATION_BIAS, kinds.BIT_FLIP),
+    *(kinds.LOST_CAMERA, kinds.FALSE_SIGHTINGS),
+)
 _TAKE_AWAY_A_BURN = (kinds.ENGINE_FAILURE, kinds.LOW_THRUST, kinds.MISSED_BURN, kinds.RESET)
 
 # The outcome of the same flight, with the faults at these places among its draws left out.

@@ -35,6 +35,8 @@ ONE_OF_EACH = (
     Fault("navigation-bias", position_km=5, growth_h=1, direction="retrograde"),
     Fault("bit-flip", memory="table", place=0.25, bit=0),
     Fault("reset", down_s=30),
+    Fault("lost-camera", duration_h=3),
+    Fault("false-sightings", error_deg=(0.1, 1), share_percent=20),
 )
 
 

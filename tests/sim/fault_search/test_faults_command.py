@@ -13,6 +13,7 @@ from flying import example
 from flightsim.closed_loop.faults.kinds import KINDS
 from flightsim.closed_loop.faults.spelling import spell_fault
 from flightsim.closed_loop.mission import prepare_mission
+from flightsim.closed_loop.optical.settings import with_navigation
 from flightsim.examples import example_path
 from flightsim.fault_search import trials
 from flightsim.fault_search.hazards import hazards_of
@@ -24,8 +25,8 @@ QUICK = "--kinds", "missed-burn,overburn", "--seeds", 2, "--json"
 
 
 @cache
-def april():
-    bench = Bench(prepare_mission(example("april-2024")))
+def april(navigation="noisy-truth"):
+    bench = Bench(prepare_mission(with_navigation(example("april-2024"), navigation)))
     return bench, bench.fly(Case(0))
 
 
@@ -36,10 +37,11 @@ def quick_search():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_kind_of_the_harness_has_a_size_and_replays_to_the_bit(kind):
-    bench, reference = april()
+    navigation = "optical" if kind in ("lost-camera", "false-sightings") else "noisy-truth"
+    bench, reference = april(navigation)
     fault = hazards_of(kind, bench.mission, reference)[0].at(1.5)
     searched = bench.fly(Case(3, (fault,)))
-    words = "--fault", spell_fault(fault), "--seed", 3, "--json"
+    words = "--fault", spell_fault(fault), "--seed", 3, "--navigation", navigation, "--json"
     replayed = flightcode("fly", example_path("april-2024"), *words).json
     assert len(searched.faults) == 1
     assert (replayed["outcome"], replayed["total_dv_m_s"]) == (
