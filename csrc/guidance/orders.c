@@ -29,6 +29,9 @@
 /* Before this share of its duration, a burn that has lit cannot have ended unsensed. */
 #define MOST_OF_A_BURN 0.9
 
+/* One that has had its time, and this share of its propellant, is over even if none was sensed. */
+#define ALL_OF_A_BURN 0.98
+
 static double timeout_for(double duration_s)
 {
     return (TIMEOUT_SHARE * duration_s) + TIMEOUT_SLACK_S;
@@ -178,13 +181,17 @@ static bool is_burning(const fc_pilot *pilot, const fc_report *report)
     const bool dry = vehicle->gauged && !(report->propellant_kg > 0.0);
     const double least_flow_kg_s = LIT_SHARE * expected_flow_kg_s(pilot, command);
     const double lit_s = elapsed_s - fc_min(LIGHTING_S, 0.5 * command->duration_s);
-    const bool lighter_so_far =
-        (elapsed_s < (MOST_OF_A_BURN * command->duration_s)) &&
-        (fc_max(pilot->order.mass_kg - report->mass_kg, 0.0) > (lit_s * least_flow_kg_s));
+    const double used_kg = fc_max(pilot->order.mass_kg - report->mass_kg, 0.0);
+    const double whole_kg =
+        fc_propellant_for(pilot, command->engine, pilot->order.mass_kg, command->dv_km_s);
+    const bool over =
+        (elapsed_s > (command->duration_s - 1e-3)) && (used_kg > (ALL_OF_A_BURN * whole_kg));
+    const bool lighter_so_far = (elapsed_s < (MOST_OF_A_BURN * command->duration_s)) &&
+                                (used_kg > (lit_s * least_flow_kg_s));
     const bool lighter_of_late =
         (vehicle->mass_kg - report->mass_kg) > (recent_s * least_flow_kg_s);
     return report->burning || ((report->sensed_dv_km_s == 0.0) && (elapsed_s > 0.0) && !dry &&
-                               (lighter_so_far || lighter_of_late));
+                               !over && (lighter_so_far || lighter_of_late));
 }
 
 /* A vehicle may go on reporting its last burn until the next is lit, and its figure may creep by

@@ -91,6 +91,17 @@ static void still_sees_a_misfire_once_the_engine_has_had_its_time(void)
     CHECK(noted(FC_SAW_SHORT_BURN) && comes_home());
 }
 
+/* A reset may wipe what the vehicle sensed. To order the burn again would be to fly it twice. */
+static void does_not_repeat_a_whole_burn_that_went_unsensed(void)
+{
+    go_back_to(&ignition);
+    burn(1.0);
+    ship.sensed_km_s = ship.lit_s = 0.0;
+    decide();
+    CHECK(comes_home());
+    CHECK_NEAR(ship.spent_km_s, ignition.decision.command.dv_km_s, 0.005);
+}
+
 /* The second report of a burn has its tail-off too, and comes after the next burn is ordered. */
 static void takes_no_tail_off_for_the_next_burn(void)
 {
@@ -320,6 +331,7 @@ int main(void)
     RUN(repeats_its_order_during_the_burn);
     RUN(takes_no_early_or_repeated_report_for_a_misfire);
     RUN(still_sees_a_misfire_once_the_engine_has_had_its_time);
+    RUN(does_not_repeat_a_whole_burn_that_went_unsensed);
     RUN(takes_no_tail_off_for_the_next_burn);
     RUN(refuses_no_state_for_a_report_some_seconds_after_cutoff);
     RUN(ends_a_burn_whose_engine_is_lost_whatever_the_flag_says);
