@@ -73,6 +73,7 @@ add_library(flightcode STATIC
   navigation/track.c
   navigation/tracks.c
   navigation/ud_factors.c
+  guidance/bias.c
   guidance/concessions.c
   guidance/correction.c
   guidance/course.c

@@ -35,8 +35,10 @@
 #define DEAR_WAIT_KM_S 0.003
 #define DEAR_WAIT_SHARE 0.05
 
-/* The least time in which a burn still turns the path before entry. */
+/* A quiet coast is watched until this long before the last ignition that could precede entry. One
+ * that may have been pushed unseen is watched to the end: even a burn at entry turns the path. */
 #define SHORTEST_LEVER_S 240.0
+#define LAST_LEVER_S 1.0
 
 /* The engine must make the burn in this share of the time to entry, and within this time. */
 #define BURN_SHARE_OF_FALL 0.1
@@ -157,8 +159,9 @@ bool fc_coast_is_in_corridor(const fc_pilot *pilot, double share)
 
 double fc_last_look_s(const fc_pilot *pilot)
 {
+    const double lever_s = fc_is_alert(pilot) ? LAST_LEVER_S : SHORTEST_LEVER_S;
     return fc_reaches_earth(&pilot->watch)
-               ? (pilot->watch.state.time_s - SHORTEST_LEVER_S - pilot->mission.rules.notice_s)
+               ? (pilot->watch.state.time_s - lever_s - pilot->mission.rules.notice_s)
                : FC_HUGE;
 }
 
@@ -221,7 +224,7 @@ bool fc_needs_correction(const fc_pilot *pilot)
         can_move_site(pilot) && ((fc_max(error.plane, FC_EARTH_SPIN_RAD_S * fc_abs(error.late_s)) >
                                   (SITE_SHARE * rules->site_rad)) ||
                                  error.off_site);
-    if (!(off_corridor || off_site) || (to_go_s < (rules->notice_s + (0.5 * SHORTEST_LEVER_S)))) {
+    if (!(off_corridor || off_site) || (to_go_s < (rules->notice_s + (0.5 * LAST_LEVER_S)))) {
         return false;
     }
     const fc_optional chance_s = next_chance_s(pilot);

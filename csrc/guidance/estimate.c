@@ -1,8 +1,5 @@
 #include "guidance/estimate.h"
 
-/* Chi-squared with six degrees of freedom passes this once in two million draws. */
-#define LARGEST_CHI_SQUARED 40.0
-
 fc_offset fc_offset_of(const fc_table *table, const fc_state *state, const fc_state *from)
 {
     const fc_state seen = fc_state_about(table, state, from->center);
@@ -41,25 +38,37 @@ static void carry(double *covariance, const double transition[6][6], double posi
     add_variances(covariance, 0.5 * position_km2, 0.5 * velocity_km2_s2);
 }
 
+static void carry_vector(double *vector, const double transition[6][6])
+{
+    double carried[6];
+    for (int32_t i = 0; i < 6; i++) {
+        carried[i] = fc_inner(transition[i], vector, 6);
+    }
+    fc_copy_scaled(vector, 1.0, carried, 6);
+}
+
 void fc_carry_estimate(fc_estimate *estimate, const double transition[6][6], double span_s,
                        double position_km2, double velocity_km2_s2)
 {
     carry(estimate->covariance, transition, position_km2, velocity_km2_s2);
     carry(estimate->push_spread, transition, 0.0, span_s);
+    if (estimate->bias.exists) { /* the error moves, and the bias stays */
+        fc_bias_track *track = &estimate->bias;
+        carry_vector(track->mean, transition);
+        carry(track->covariance, transition, position_km2, velocity_km2_s2);
+        for (int32_t i = 6; i < FC_BIAS_STATES; i++) {
+            carry_vector(&track->covariance[fc_packed(i, 0)], transition);
+        }
+    }
 }
 
-static fc_spread spread_of(const double *covariance)
+fc_spread fc_spread_of(const double *covariance)
 {
     double sums[2] = {0.0, 0.0};
     for (int32_t i = 0; i < 6; i++) {
         sums[i / 3] += covariance[fc_packed(i, i)];
     }
     return (fc_spread){fc_sqrt(sums[0]), fc_sqrt(sums[1])};
-}
-
-fc_spread fc_uncertainty(const fc_estimate *estimate)
-{
-    return spread_of(estimate->covariance);
 }
 
 /* With S = P + R = L L', the state becomes z - R S^-1 (z - x), and P becomes R - R S^-1 R. These
@@ -85,6 +94,7 @@ static void blend_in(fc_estimate *estimate, fc_offset offset, const double *fact
     }
     add_variances(estimate->covariance, variances[0], variances[1]);
     fc_clear(estimate->push_spread, FC_COVARIANCE_LENGTH);
+    estimate->bias.exists = false;
 }
 
 bool fc_test_state(fc_estimate *estimate, fc_offset offset, fc_spread noise, double push_km2_s3,
@@ -94,7 +104,7 @@ bool fc_test_state(fc_estimate *estimate, fc_offset offset, fc_spread noise, dou
     fc_copy_scaled(factor, 1.0, estimate->covariance, FC_COVARIANCE_LENGTH);
     fc_accumulate(factor, push_km2_s3, estimate->push_spread, FC_COVARIANCE_LENGTH);
     /* The covariance is straight where the path is curved: an error d along it leaves d^2 / r. */
-    const fc_spread spread = spread_of(factor);
+    const fc_spread spread = fc_spread_of(factor);
     const double bend = spread.km / fc_norm(estimate->state.position_km);
     add_variances(factor, bend * bend * spread.km * spread.km,
                   bend * bend * spread.km_s * spread.km_s);
@@ -106,7 +116,7 @@ bool fc_test_state(fc_estimate *estimate, fc_offset offset, fc_spread noise, dou
     fc_store(&scaled[0], offset.position_km);
     fc_store(&scaled[3], offset.velocity_km_s);
     fc_lower_solve(factor, 6, scaled);
-    const bool likely = fc_inner(scaled, scaled, 6) < LARGEST_CHI_SQUARED;
+    const bool likely = fc_inner(scaled, scaled, 6) < FC_LARGEST_CHI_SQUARED;
     if (likely && blend) {
         blend_in(estimate, offset, factor, scaled, noise);
     }

@@ -4,6 +4,9 @@
 
 #include "guidance/pilot.h"
 
+/* Chi-squared with six degrees of freedom passes this once in two million draws. */
+#define FC_LARGEST_CHI_SQUARED 40.0
+
 /* A standard error on each axis. */
 typedef struct {
     double km, km_s;
@@ -19,7 +22,12 @@ void fc_carry_estimate(fc_estimate *estimate, const double transition[6][6], dou
                        double position_km2, double velocity_km2_s2);
 
 /* The root of the sum of the variances on the three axes. */
-fc_spread fc_uncertainty(const fc_estimate *estimate);
+fc_spread fc_spread_of(const double *covariance);
+
+static inline fc_spread fc_uncertainty(const fc_estimate *estimate)
+{
+    return fc_spread_of(estimate->covariance);
+}
 
 /* Whether a navigation state this far off is likely enough, allowing for a push of this variance
  * for each second since the last one. If so, and `blend` is set, it is taken into the estimate. */

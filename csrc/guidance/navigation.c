@@ -4,6 +4,7 @@
  * states with a bias do not. */
 #include "guidance/navigation.h"
 
+#include "guidance/bias.h"
 #include "guidance/estimate.h"
 #include "guidance/knowledge.h"
 #include "guidance/prediction.h"
@@ -154,7 +155,11 @@ static verdict judge_by_covariance(fc_pilot *pilot, const fc_state *fix, bool pl
     }
     navigation->rival.unexplained = !navigation->pushed;
     navigation->rival.last_position_km = offset.position_km;
-    return (navigation->rival.exists && rival_wins(pilot, offset)) ? TAKEN_WHOLE : REFUSED;
+    if (navigation->rival.exists && rival_wins(pilot, offset)) {
+        return TAKEN_WHOLE;
+    }
+    fc_track_bias(pilot, offset, noise);
+    return REFUSED;
 }
 
 /* A filter's errors last from one report to the next, so its state is never blended: it is taken

@@ -90,14 +90,27 @@ typedef struct {
     fc_offset offset;    /* what steering sensed at cut-off, beyond all that */
 } fc_sensed_burn;
 
+/* The estimate's error, then a steady bias of the navigation states: position and velocity of each.
+ */
+#define FC_BIAS_STATES 12
+
+typedef struct {
+    bool exists;
+    bool believed; /* it has shown a push, and moves the estimate */
+    double updated_s;
+    double mean[FC_BIAS_STATES];
+    double covariance[FC_PACKED_LENGTH(FC_BIAS_STATES)];
+} fc_bias_track;
+
 /* Guidance's own estimate of the path, against which navigation states are tested. */
 typedef struct {
     fc_state state;
     double covariance[FC_COVARIANCE_LENGTH];
     /* What a push of unit variance would add to that, summed over each second since `fix`. */
     double push_spread[FC_COVARIANCE_LENGTH];
-    bool anchored; /* it rests on a navigation state, and its covariance means something */
-    bool lost;     /* it met the Moon or entered, or could not be flown */
+    bool anchored;      /* it rests on a navigation state, and its covariance means something */
+    bool lost;          /* it met the Moon or entered, or could not be flown */
+    fc_bias_track bias; /* while states are refused */
 } fc_estimate;
 
 /* A refused navigation state, flown on as though it were true. */
@@ -284,6 +297,12 @@ static inline const fc_state *fc_best_state(const fc_pilot *pilot)
 static inline bool fc_is_blind(const fc_pilot *pilot)
 {
     return pilot->navigation.refusals > 0;
+}
+
+/* Navigation is refused, or something pushes or leaks. */
+static inline bool fc_is_alert(const fc_pilot *pilot)
+{
+    return fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking;
 }
 
 static inline bool fc_plan_stands(const fc_pilot *pilot)

@@ -97,6 +97,13 @@ static void wire_estimate(fc_wire *wire, fc_estimate *estimate)
     wire_reals(wire, estimate->push_spread, FC_COVARIANCE_LENGTH);
     fc_wire_bool(wire, &estimate->anchored);
     fc_wire_bool(wire, &estimate->lost);
+    fc_wire_bool(wire, &estimate->bias.exists);
+    if (estimate->bias.exists) {
+        fc_wire_bool(wire, &estimate->bias.believed);
+        wire_real(wire, &estimate->bias.updated_s);
+        wire_reals(wire, estimate->bias.mean, FC_BIAS_STATES);
+        wire_reals(wire, estimate->bias.covariance, FC_PACKED_LENGTH(FC_BIAS_STATES));
+    }
 }
 
 static void wire_rival(fc_wire *wire, fc_rival *rival)

@@ -15,8 +15,10 @@
 #define STRONG_VENT_KM_S2 2e-5
 #define LUNAR_SHARE 0.4
 
-/* Near entry, where the cost of a correction climbs, it comes at this share of the time to go. */
+/* Near entry, where the cost of a correction climbs, it comes at this share of the time to go.
+ * On alert, it comes at the second share of the time in which a burn could still be ordered. */
 #define SHARE_OF_FALL (1.0 / 3.0)
+#define ALERT_SHARE_OF_FALL (1.0 / 6.0)
 
 /* A report within so many leads of a burn would have it ordered early, on older navigation. */
 #define CLEAR_LEADS 2.5
@@ -29,8 +31,7 @@ static double longest_wait_s(const fc_pilot *pilot)
     const fc_watch *watch = &pilot->watch;
     const fc_state *state = fc_best_state(pilot);
     double wait_s = (rules->silence_s > 0.0) ? rules->silence_s : FC_USUAL_SILENCE_S;
-    if (fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking ||
-        fc_filter_is_settling(pilot)) {
+    if (fc_is_alert(pilot) || fc_filter_is_settling(pilot)) {
         wait_s = fc_min(wait_s, fc_max(ALERT_SHARE * wait_s, fc_second_look_s(pilot)));
     } else if (!fc_plan_stands(pilot) || (pilot->course.pending.count > 0)) {
         wait_s *= DEPARTURE_SHARE;
@@ -46,8 +47,9 @@ static double longest_wait_s(const fc_pilot *pilot)
                                        fc_sqrt(0.5 * clearance_km / STRONG_VENT_KM_S2)));
     }
     if (fc_reaches_earth(watch) && (fc_last_look_s(pilot) > fc_now(pilot))) {
+        const double left_s = fc_last_look_s(pilot) - fc_now(pilot);
         wait_s = fc_min(wait_s, fc_min(SHARE_OF_FALL * (watch->state.time_s - fc_now(pilot)),
-                                       fc_last_look_s(pilot) - fc_now(pilot)));
+                                       (fc_is_alert(pilot) ? ALERT_SHARE_OF_FALL : 1.0) * left_s));
     }
     return wait_s;
 }

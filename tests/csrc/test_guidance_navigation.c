@@ -180,6 +180,44 @@ static void believes_a_push(void)
 }
 
 /* Navigation is off from the start, and then recovers: it is the estimate that is wrong. */
+/* Leaves the vehicle this long before entry, with nothing wrong. */
+static void reach_last_hour(double before_s)
+{
+    set_mission();
+    state_errors();
+    start();
+    fly_until(plan.flight.end.time_s - before_s);
+    decide();
+}
+
+static void sees_a_vent_through_a_steady_bias(void)
+{
+    static moment late;
+    reach_last_hour(1.5 * FC_HOUR);
+    mark(&late);
+    for (int vents = 0; vents < 2; vents++) {
+        go_back_to(&late);
+        vent(0.0, vents * 0.004, 0.0);
+        const vehicle before = ship;
+        CHECK(coasts_into_corridor() == !vents);
+        ship = before;
+        ship.bias_km = fc_vec(20.0, -30.0, 10.0);
+        ship.bias_km_s = fc_vec(0.001, 0.0, -0.001);
+        CHECK(comes_home() && ((ship.firing_count > before.firing_count) == vents));
+    }
+}
+
+static void corrects_in_the_last_minutes_after_an_outage(void)
+{
+    reach_last_hour(FC_HOUR);
+    ship.blind_until_s = plan.flight.end.time_s - 150.0;
+    vent(0.0, 0.003, 0.0);
+    const vehicle before = ship;
+    CHECK(!coasts_into_corridor());
+    ship = before;
+    CHECK(comes_home() && (last_firing()->start_s > ship.blind_until_s));
+}
+
 static void overturns_a_wrong_estimate(void)
 {
     set_mission();
@@ -266,6 +304,8 @@ int main(void)
     RUN(refuses_a_step_in_bias_where_errors_are_stated);
     RUN(refuses_a_growing_bias);
     RUN(believes_a_push);
+    RUN(sees_a_vent_through_a_steady_bias);
+    RUN(corrects_in_the_last_minutes_after_an_outage);
     RUN(overturns_a_wrong_estimate);
     RUN(does_without_a_prediction);
     RUN(updates_its_covariance_as_a_kalman_filter);

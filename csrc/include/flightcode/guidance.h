@@ -169,7 +169,7 @@ typedef struct {
 /* Private. Raise the first where guidance gains a member for each burn, and the second for any
  * other. The public structures that it holds count themselves. */
 #define FC_GUIDANCE_BURN_WORDS 20
-#define FC_GUIDANCE_FIXED_WORDS 340
+#define FC_GUIDANCE_FIXED_WORDS 432
 
 #define FC_GUIDANCE_WORDS                                                                          \
     ((int32_t)((sizeof(fc_mission) + sizeof(fc_plan) + sizeof(fc_decision)) / sizeof(double)) +    \
