@@ -49,6 +49,7 @@ def _findings() -> list[tuple[str, str, int]]:
             "--std=c11",
             "--platform=unix32",
             "-D__GNUC__",
+            "-D__ELF__",
             "-Icsrc",
             "-Icsrc/include",
             f"-j{os.cpu_count()}",

@@ -59,7 +59,9 @@ static bool computes_as_written(void)
     const double small = unseen(1.0);
     const double zero = unseen(0.0);
     const double not_a_number = zero / unseen(0.0);
-    return (((large + small) - large) != small) && !(not_a_number < 1.0) && !(not_a_number >= 1.0);
+    /* cppcheck-suppress incorrectLogicOperator ; true of every number, and false of NaN */
+    const bool is_ordered = (not_a_number < 1.0) || (not_a_number >= 1.0);
+    return (((large + small) - large) != small) && !is_ordered;
 }
 
 uint32_t fc_self_test(void)

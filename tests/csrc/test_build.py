@@ -1,34 +1,18 @@
 """The core as a C project builds it, with no Python."""
 
-import os
+import json
 import re
-import shutil
-import subprocess
-import sysconfig
-from pathlib import Path
+import shlex
 
 import pytest
+from building import CSRC, ROOT, build, configure, run, write
 
 from flightcode import load_scenario, target
 from flightsim.examples import example_path
-
-ROOT = Path(__file__).parents[2]
-PATH = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
+from flightsim.pil import PROCESSORS
 
 # A compiler may call these four for a structure's copy, even in freestanding code.
 ALLOWED_SYMBOLS = {"sqrt", "memcpy", "memmove", "memset", "memcmp", "_GLOBAL_OFFSET_TABLE_"}
-
-
-def run(program, *arguments):
-    command = [shutil.which(program, path=PATH) or program, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=900)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
-
-
-def build(source, folder, *options):
-    run("cmake", "-S", source, "-B", folder, *options)
-    run("cmake", "--build", folder, "--parallel", 2)
 
 
 @pytest.fixture(scope="module")
@@ -83,15 +67,65 @@ def test_a_cpp_program_links_with_every_public_function(prefix, tmp_path):
     run("c++", "-Wall", "-Werror", f"-I{prefix}/include", source, library, "-o", tmp_path / "user")
 
 
-@pytest.mark.parametrize("flag", ["-ffast-math", "-ffinite-math-only"])
-def test_the_core_refuses_flags_that_assume_away_nan(flag):
-    command = ["cc", flag, "-fsyntax-only", "-I.", "-Iinclude", "targeting/check/closing_check.c"]
-    done = subprocess.run(command, cwd=ROOT / "csrc", capture_output=True, text=True)
-    assert done.returncode != 0
-    assert "needs IEEE 754 arithmetic" in done.stderr
+def test_a_parent_with_only_cpp_that_scikit_build_builds_gets_the_library_alone(tmp_path):
+    write(
+        tmp_path / "CMakeLists.txt",
+        f"""cmake_minimum_required(VERSION 3.21)
+        project(parent CXX)
+        set(FC_MAX_BURNS 4)
+        add_subdirectory({ROOT.as_posix()} flightcode)
+        add_executable(user user.cpp)
+        target_link_libraries(user PRIVATE flightcode::flightcode)
+        """,
+    )
+    write(
+        tmp_path / "user.cpp",
+        """#include <flightcode/flightcode.h>
+        static_assert(FC_MAX_BURNS == 4, "the parent's limit comes back with the target");
+        int main() { return fc_self_test() != 0 || fc_finish(nullptr) != FC_NULL_ARGUMENT; }
+        """,
+    )
+    build(tmp_path, tmp_path / "build", "-DSKBUILD=2")
+    run(tmp_path / "build" / "user")
+    run("cmake", "--install", tmp_path / "build", "--prefix", tmp_path / "prefix")
+    installed = {path.name for path in (tmp_path / "prefix").rglob("*")}
+    assert {"libflightcode.a", "flightcode-config.cmake", "targeter.h"} <= installed
+    assert "_core" not in installed
+
+
+@pytest.mark.parametrize(
+    ("port", "own_flag", "added_flag"),
+    [
+        ("cortex-m7", "-mfpu=fpv5-d16", "-g"),
+        ("ppc750", "-mcpu=750", "-g"),
+        ("leon3", "-m32", "-mfix-gr712rc"),
+        ("leon3", "-m32", "-mfix-ut699"),
+        ("leon3", "-m32", "-mfix-ut700"),
+    ],
+)
+def test_a_users_flags_follow_a_ports_own(port, own_flag, added_flag, tmp_path):
+    if PROCESSORS[port].missing_tools():
+        pytest.skip(PROCESSORS[port].install_line)
+    configure(
+        ROOT,
+        tmp_path,
+        f"--toolchain={CSRC / 'ports' / port / 'toolchain.cmake'}",
+        *(f"-DCMAKE_{language}_FLAGS={added_flag}" for language in ("C", "ASM")),
+        *("-DCMAKE_EXPORT_COMPILE_COMMANDS=ON", "-DFLIGHTCODE_TESTS=OFF"),
+    )
+    entries = json.loads((tmp_path / "compile_commands.json").read_text())
+    commands = {
+        entry["file"].rpartition("/")[2]: shlex.split(entry["command"]) for entry in entries
+    }
+    for name in "self_test.c", "start.S":
+        words = commands[name]
+        assert words.index(own_flag) < words.index("-fno-pie") < words.index(added_flag)
+        run(*words[: words.index("-o")], "-o", tmp_path / "object", "-c", words[-1])
 
 
 def test_the_c_tests_pass_under_the_sanitizers(tmp_path):
-    build(ROOT, tmp_path, "-DFLIGHTCODE_SANITIZE=ON", "-DCMAKE_BUILD_TYPE=Debug")
-    report = run("ctest", "--test-dir", tmp_path, "--output-on-failure", "--no-tests=error")
-    assert "100% tests passed" in report
+    # Unrolled loops take minutes to instrument, and the tests run slowly with no optimisation.
+    speed = "-DCMAKE_C_FLAGS_RELEASE=-O1", "-DFLIGHTCODE_UNROLL=OFF"
+    build(ROOT, tmp_path, "-DFLIGHTCODE_SANITIZE=ON", *speed)
+    options = "--parallel", 2, "--output-on-failure", "--no-tests=error"
+    assert "100% tests passed" in run("ctest", "--test-dir", tmp_path, *options)

@@ -172,7 +172,7 @@ typedef struct {
 #define FC_GUIDANCE_FIXED_WORDS 432
 
 #define FC_GUIDANCE_WORDS                                                                          \
-    ((int32_t)((sizeof(fc_mission) + sizeof(fc_plan) + sizeof(fc_decision)) / sizeof(double)) +    \
+    (FC_WORDS_IN(fc_mission) + FC_WORDS_IN(fc_plan) + FC_WORDS_IN(fc_decision) +                   \
      (FC_GUIDANCE_BURN_WORDS * FC_MAX_BURNS) + FC_MAX_ENGINES + FC_GUIDANCE_FIXED_WORDS)
 
 /* Opaque. */

@@ -32,9 +32,10 @@
 #define FC_WORKSPACE_BURN_WORDS 9
 #define FC_WORKSPACE_FIXED_WORDS 3374
 
+#define FC_WORDS_IN(type) ((int32_t)sizeof(type) / (int32_t)sizeof(double))
+
 #define FC_WORKSPACE_WORDS                                                                         \
-    ((int32_t)(((2u * sizeof(fc_problem)) + sizeof(fc_plan) + sizeof(fc_flight)) /                 \
-               sizeof(double)) +                                                                   \
+    ((2 * FC_WORDS_IN(fc_problem)) + FC_WORDS_IN(fc_plan) + FC_WORDS_IN(fc_flight) +               \
      FC_MODEL_WORDS + FC_ACTIVE_SET_WORDS + FC_TRIM_WORDS +                                        \
      (FC_WORKSPACE_POINT_WORDS * FC_MAX_PATCH_POINTS) + (FC_WORKSPACE_BURN_WORDS * FC_MAX_BURNS) + \
      FC_WORKSPACE_FIXED_WORDS)
