@@ -133,7 +133,7 @@ def check_install_or_build(words):
 def run_flightcode(words, shown):
     words, output = (words[:-2], words[-1]) if words[-2:-1] == [">"] else (words, None)
     _parse(words)  # as written
-    if NEEDS_ANOTHER_MACHINE & set(words):
+    if NEEDS_ANOTHER_MACHINE & set(words) or "basilisk" in words:  # CI flies that on its own
         return
     done = run_command(*words, *" ".join(LESSER_FLAGS.get(word, "") for word in words).split())
     verdicts = re.findall(r"^(converged|verified|missed|wrote)\b", shown, re.M)

@@ -172,7 +172,8 @@ static bool is_burning(const fc_pilot *pilot, const fc_report *report)
 {
     const fc_command *command = &pilot->order.command;
     const double elapsed_s = report->navigation.time_s - command->ignition_s;
-    if ((command->engine == FC_IMPULSE) || (elapsed_s >= command->timeout_s) ||
+    const bool seen_out = (pilot->order.steered.notes & FC_SAW_ENGINE_LOST) != 0u;
+    if ((command->engine == FC_IMPULSE) || (elapsed_s >= command->timeout_s) || seen_out ||
         ((report->lost_engines & fc_bit(command->engine)) != 0u)) {
         return false;
     }

@@ -25,7 +25,7 @@ MAX_SPK_RECORDS = 4000  # of 25 segments each
 MAX_UNPACKED_BYTES = 512 * 2**20
 
 # The package's own path function also warns of an expired file that we do not read.
-_DE421 = Path(skyfield_data.__file__).parent / "data" / "de421.bsp"
+DE421 = Path(skyfield_data.__file__).parent / "data" / "de421.bsp"
 
 _SSB, _EMB, _SUN, _MOON, _EARTH = 0, 3, 10, 301, 399
 _NAMES = {
@@ -67,7 +67,7 @@ def _opened(path: str | None, epoch: Epoch, times_s: Array) -> Iterator["_Kernel
     with blaming(path):
         try:
             with ExitStack() as stack:
-                file: BinaryIO = stack.enter_context(open(path or _DE421, "rb"))
+                file: BinaryIO = stack.enter_context(open(path or DE421, "rb"))
                 is_gzipped = file.read(2) == GZIP_MARK
                 file.seek(0)
                 if is_gzipped:  # jplephem maps a real file

@@ -78,7 +78,9 @@ def _version(path: str | None) -> tuple[int, ...]:
     return status.st_ino, status.st_size, status.st_mtime_ns
 
 
-def _field(body: _core.Body, size: tuple[int, int], path: str | None, epoch: Epoch) -> GravityField:
+def gravity_field(
+    body: _core.Body, size: tuple[int, int], path: str | None, epoch: Epoch
+) -> GravityField:
     return read_gravity_field(path, body, *size, epoch) if path else packaged_field(body, *size)
 
 
@@ -92,8 +94,8 @@ def _cached_table(
             f"the flight (limits.flight_time_h, or its latest time_s) needs a mission table of "
             f"{count} days, with margins; this build allows {_core.MAX_TABLE_SEGMENTS}"
         )
-    earth = _field("earth", forces.earth_gravity, forces.earth_gravity_file, epoch)
-    moon = _field("moon", forces.moon_gravity, forces.moon_gravity_file, epoch)
+    earth = gravity_field("earth", forces.earth_gravity, forces.earth_gravity_file, epoch)
+    moon = gravity_field("moon", forces.moon_gravity, forces.moon_gravity_file, epoch)
     header = struct.pack(
         "<4s6I7d",
         b"FCMT",

@@ -29,7 +29,7 @@ def fingerprint(mission: Mission) -> str:
     digest = hashlib.sha256(build_digest() + source_digest())
     scenario = replace(mission.scenario, name="")
     inputs = scenario, mission.dispersions, mission.tcms, mission.faults, mission.core
-    digest.update(repr((*inputs, mission.rules)).encode())
+    digest.update(repr((*inputs, mission.rules, mission.simulator)).encode())
     digest.update(mission.onboard_table.stored + mission.truth_table.stored)
     return digest.hexdigest()[:32]
 

@@ -115,6 +115,7 @@ def _inputs(mission: Mission) -> dict[str, str]:
         "TCMs": ", ".join(tcms) or "none",
         "Faults": "; ".join(_listed(asdict(fault)) for fault in mission.faults) or "none",
         "Guidance": _listed(asdict(mission.rules)),
+        "Simulator": mission.simulator,
     }
 
 

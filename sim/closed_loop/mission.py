@@ -15,14 +15,30 @@ from flightcode.solving.problem import core_problem
 from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_solvable
 
+from ..basilisk import require_basilisk
+from .faults import kinds
 from .faults.draws import NominalBurn, longest_delay_s
 from .faults.kinds import BIT_FLIP, Fault, checked_faults, read_faults
 from .optical.settings import NavigationSettings, read_navigation
 from .requirements import Requirements, read_requirements
-from .settings import GuidanceRules, onboard_forces, read_rules, read_truth_forces
+from .settings import (
+    BASILISK,
+    BUILT_IN,
+    GuidanceRules,
+    onboard_forces,
+    read_rules,
+    read_simulator,
+    read_truth_forces,
+)
 
 _STEPS_PER_CALL = 2000  # few enough that an interrupt is soon seen
 _ANCHORS = {EPOCH: Anchor.EPOCH, LAST_BURN: Anchor.LAST_BURN, ENTRY: Anchor.ENTRY}
+# A new kind of fault is refused there until it is known to reach Basilisk's vehicle.
+_FLOWN_IN_BASILISK = {
+    *(kinds.ENGINE_FAILURE, kinds.LOW_THRUST, kinds.MISSED_BURN, kinds.OVERBURN, kinds.LEAK),
+    *(kinds.VENT, kinds.DELAY, kinds.BAD_NAVIGATION, kinds.NAVIGATION_BIAS, BIT_FLIP, kinds.RESET),
+    *(kinds.LOST_CAMERA, kinds.FALSE_SIGHTINGS),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +54,7 @@ class Mission:
     onboard_table: _core.Table
     truth_table: _core.Table
     core: guidance.Mission
+    simulator: str = BUILT_IN
     # Made before flight, from the undispersed state. There is no plan where the solves found none.
     nominal_solves: tuple[guidance.Solve, ...] = ()
     nominal_plan: _core.Plan | None = None
@@ -89,6 +106,8 @@ def prepare_mission(
     mission = _unplanned(scenario, faults, dispersions, tcms)
     computer = computer or guidance.HostComputer()
     _check_computer(computer, mission.faults)
+    if mission.simulator == BASILISK:
+        _check_basilisk(mission)
     vehicle = scenario.vehicle
     masses = (vehicle.mass_kg, vehicle.propellant_kg or 0.0) if vehicle else ()
     with core_errors(scenario.source):
@@ -104,6 +123,15 @@ def _check_computer(computer: FlightComputer, faults: Iterable[Fault]) -> None:
     flips = any(fault.kind == BIT_FLIP for fault in faults)
     if flips and not isinstance(computer, guidance.HostComputer):
         raise InputError("a bit-flip fault needs guidance on the host, whose memory is in reach")
+
+
+def _check_basilisk(mission: Mission) -> None:
+    require_basilisk(mission.scenario.forces.ephemeris_file)
+    for fault in mission.faults:
+        if fault.kind not in _FLOWN_IN_BASILISK:
+            raise InputError(
+                f"Basilisk cannot model a {fault.kind} fault; fly it without that simulator"
+            )
 
 
 def _unplanned(
@@ -150,6 +178,7 @@ def _unplanned(
             onboard_table=onboard_table,
             truth_table=truth_table,
             core=core,
+            simulator=read_simulator(scenario),
         )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from flightcode import _core
 from flightcode._core import Array, State, StopReason
-from flightcode._support.constants import HOUR_S
+from flightcode._support.constants import G0_M_S2, HOUR_S
 from flightcode._support.vectors import as_vector, moved
 from flightcode.replay.trajectory import Leg
 
@@ -28,6 +28,17 @@ class Vent(NamedTuple):
     start_s: float
     end_s: float
     acceleration_km_s2: Array
+
+
+class Thrusting(NamedTuple):
+    thrust: _core.Thrust  # its specific impulse is lowered by any leak
+    burn_kg_s: float
+    flow_kg_s: float  # with any leak
+
+
+class Spent(NamedTuple):
+    dv_km_s: float
+    burnt_kg: float
 
 
 class TruePath:
@@ -88,13 +99,20 @@ class TruePath:
         out_of_time = self.state.time_s >= self._table.end_s
         self.ending = _ENDINGS.get(arc.reason, OUT_OF_TIME if out_of_time else None)
 
-    def fly_burn_leg(self, until_s: float, thrust: _core.Thrust, helm: Helm | None) -> None:
+    def prepare_burn(self, ignition_s: float, direction: Array, rate_1_s: Array) -> None:
+        """A point mass has no attitude to turn."""
+
+    def fly_burn_leg(self, until_s: float, thrusting: Thrusting, helm: Helm | None) -> Spent:
         """As `fly_leg`, and it also stops where steering changes the goal."""
+        start_s, (thrust, burn_kg_s, flow_kg_s) = self.state.time_s, thrusting
         if helm:
             if self.state.time_s >= self._steady_until_s:
                 self._renew_acceleration()
             until_s = helm.look_ahead(thrust, min(until_s, self._steady_until_s, self._table.end_s))
         self.fly_leg(until_s, thrust)
+        flown_s, exhaust_km_s = self.state.time_s - start_s, thrust.isp_s * G0_M_S2 / 1e3
+        dv_km_s = -exhaust_km_s * math.log1p(-flow_kg_s * flown_s / thrust.mass_kg)
+        return Spent(dv_km_s, burn_kg_s * flown_s)
 
     def state_at(self, time_s: float) -> State:
         """On the path flown so far, or at its nearer end."""

@@ -14,6 +14,7 @@ from flightcode._support.fields import checked_choice
 from flightcode.scenario.dispersions import Dispersions
 
 OPEN_LOOP, CLOSED_LOOP = STEERINGS = ("open-loop", "closed-loop")
+BUILT_IN, BASILISK = SIMULATORS = ("built-in", "basilisk")
 
 _CORE = guidance.default_rules()
 
@@ -110,10 +111,17 @@ def read_rules(scenario: Scenario) -> GuidanceRules:
     return read_record(GuidanceRules, scenario.tool_fields().table("guidance", required=False))
 
 
+def read_simulator(scenario: Scenario) -> str:
+    table = scenario.tool_fields().table("truth", required=False)
+    return table.choice("simulator", SIMULATORS, BUILT_IN)
+
+
 def read_truth_forces(scenario: Scenario) -> Forces:
     """The scenario's forces with richer gravity. A user's own field is taken as it was asked."""
     forces = scenario.forces
-    table = scenario.tool_fields().table("truth", required=False).allow(*_TRUTH_GRAVITY)
+    table = (
+        scenario.tool_fields().table("truth", required=False).allow(*_TRUTH_GRAVITY, "simulator")
+    )
     sizes = {}
     for key, richer in _TRUTH_GRAVITY.items():
         size = getattr(forces, key)

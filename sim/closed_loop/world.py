@@ -23,7 +23,8 @@ from .faults.draws import DrawnFaults, Strike, draw_faults
 from .helm import BurnGoal, Helm, Sight
 from .mission import Mission
 from .navigation import Navigation
-from .path import RAN_DRY, TruePath
+from .path import RAN_DRY, Thrusting, TruePath
+from .settings import BASILISK
 from .vehicle import TrueVehicle, draw_vehicle
 
 # A reset drops whatever order stands. A lost engine also ends a coast, with a report.
@@ -65,9 +66,9 @@ class World:
             mission.faults, mission.nominal_burns(), start.time_s, fault_rng
         )
         true_start = moved(start, sigma.initial_factor(start) @ vehicle_rng.standard_normal(6))
-        self.path = TruePath(mission, true_start, unmodelled_rng)
         self.navigation = Navigation(sigma, start, navigation_rng)
         self.vehicles = [draw_vehicle(mission, vehicle_rng)]  # one for each change
+        self.path = _true_path(mission, true_start, unmodelled_rng, self.vehicles[0])
         self.firings: list[Firing] = []
         self.struck: list[Struck] = []
 
@@ -140,11 +141,13 @@ class World:
         ignition_draw, cutoff_draw = rng.standard_normal(2)
         late_s = float(ignition_delay_s(sigma, ignition_draw))
         ignition_s = max(command.ignition_s + late_s, self._decided_s)
+        direction, rate = rotation @ command.direction, rotation @ command.direction_rate_1_s
+        if command.engine != IMPULSE:
+            self.path.prepare_burn(ignition_s, direction, rate)
         if not self.coast(ignition_s, INTERRUPTS_AN_ORDER) or self.ending:
             return None
         ignition, dv_km_s, scale = self.state, 0.0, self.vehicle.accelerometer_scale
         wanted_km_s = float(sensed_at_cutoff_km_s(sigma, command.dv_km_s, cutoff_draw)) / scale
-        direction, rate = rotation @ command.direction, rotation @ command.direction_rate_1_s
         missed = self._take_fault_of_burn(kinds.MISSED_BURN, name)
         overburn = None if missed else self._take_fault_of_burn(kinds.OVERBURN, name)
         stretch = 1 + overburn.sizes["excess_percent"] / 100 if overburn else 1.0
@@ -212,10 +215,10 @@ class World:
             changes_s += [strikes_s(next_strike)] if next_strike else []
             aim = as_vector(goal.aim_at(start_s))
             thrust = _core.Thrust(thrust_n, isp_s, vehicle.mass_kg, aim, as_vector(goal.rate_1_s))
-            self.path.fly_burn_leg(min([cutoff_s, *changes_s]), thrust, helm)
-            flown_s = self.time_s - start_s
-            self.vehicles.append(self.vehicle.at(self.time_s, burn_kg_s * flown_s))
-            dv_km_s -= exhaust_km_s * math.log1p(-flow_kg_s * flown_s / vehicle.mass_kg)
+            thrusting = Thrusting(thrust, burn_kg_s, flow_kg_s)
+            spent = self.path.fly_burn_leg(min([cutoff_s, *changes_s]), thrusting, helm)
+            self.vehicles.append(self.vehicle.at(self.time_s, spent.burnt_kg))
+            dv_km_s += spent.dv_km_s
             if self.time_s >= dry_s:
                 self.path.ending = self.ending or RAN_DRY
             if self.time_s >= cutoff_s or (helm and helm.stopped):
@@ -273,6 +276,16 @@ class World:
                 self.navigation.add_bias(strike, self.state)
             case kinds.RESET:
                 self._restarted_s = max(self._restarted_s, self.time_s + strike.sizes["down_s"])
+
+
+def _true_path(
+    mission: Mission, start: State, rng: np.random.Generator, vehicle: TrueVehicle
+) -> TruePath:
+    if mission.simulator != BASILISK:
+        return TruePath(mission, start, rng)
+    from .basilisk_path import BasiliskPath
+
+    return BasiliskPath(mission, start, rng, vehicle)
 
 
 def _rotation(turn: Array) -> Array:

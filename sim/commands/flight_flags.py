@@ -16,7 +16,7 @@ from ..closed_loop.faults.kinds import Fault
 from ..closed_loop.faults.spelling import parse_fault, spell_fault
 from ..closed_loop.mission import Mission, prepare_mission
 from ..closed_loop.optical.settings import SOURCES, with_navigation
-from ..closed_loop.settings import STEERINGS, GuidanceRules
+from ..closed_loop.settings import SIMULATORS, STEERINGS, GuidanceRules
 from . import add_scenario_argument, scenario_from
 
 
@@ -115,6 +115,11 @@ def add_flight_flags(parser: argparse.ArgumentParser) -> None:
         choices=SOURCES,
         help="optical flies on a filter's sightings; default: the scenario's, or noisy-truth",
     )
+    parser.add_argument(
+        "--simulator",
+        choices=SIMULATORS,
+        help="what flies the truth; default: the scenario's, or built-in",
+    )
     group = parser.add_argument_group("faults, on top of the scenario's; each may be repeated")
     for flag, (_, metavar, summary) in _FAULT_FLAGS.items():
         group.add_argument(flag, action="append", default=[], metavar=metavar, help=summary)
@@ -142,6 +147,8 @@ def mission_from(args: argparse.Namespace, computer: FlightComputer | None = Non
         scenario = _with_processor_speed(scenario, args.processor_mips)
     if args.steering:
         scenario = _with_key(scenario, "guidance", "steering", args.steering)
+    if args.simulator:
+        scenario = _with_key(scenario, "truth", "simulator", args.simulator)
     dispersions = read_dispersions(scenario)
     if args.dispersion_scale is not None:
         with blaming("--dispersion-scale"):
@@ -177,5 +184,7 @@ def replay_words(args: argparse.Namespace) -> tuple[str, ...]:
         given.append(("--steering", args.steering))
     if args.navigation is not None:
         given.append(("--navigation", args.navigation))
+    if args.simulator:
+        given.append(("--simulator", args.simulator))
     flags = [word for pair in given for word in pair] + ["--real-earth"] * args.real_earth
     return ("flightcode", "fly", args.scenario, *flags)

@@ -1,7 +1,8 @@
 set(subjects closing_check conic elementary ignition_times least_distance limits link missed_burn
     model refusals stored_table targeter)
 
-foreach(part calls course engines limits memory navigation reports safety sites watch)
+foreach(part calls course engines limits memory navigation reports safety sites steering
+    watch)
   list(APPEND subjects guidance_${part})
 endforeach()
 
