@@ -6,6 +6,9 @@
 #include "targeting/solve/relaxation.h"
 #include "targeting/solve/search.h"
 
+/* An advance of the wide search flies a whole return, so its steps end sooner. */
+#define WIDENING_STEP_WORK 780000
+
 #define WORK_AN_ADVANCE 60 /* of the loop itself */
 #define MAX_ADVANCES 20000 /* more than a step's work allows */
 
@@ -175,6 +178,12 @@ static void advance_guesses(fc_solver *solve)
     }
 }
 
+static bool has_time_left(const fc_solver *solve)
+{
+    const bool widening = (solve->stage == FC_FINDING_GUESSES) && (solve->start.guesses.round > 0);
+    return solve->task.work < (widening ? WIDENING_STEP_WORK : FC_STEP_WORK);
+}
+
 void fc_continue_solve(fc_solver *solve)
 {
     fc_effort *effort = &solve->plan.effort;
@@ -184,7 +193,7 @@ void fc_continue_solve(fc_solver *solve)
     effort->steps++;
     solve->task.work = 0;
     for (int32_t i = 0;
-         (i < MAX_ADVANCES) && (solve->task.work < FC_STEP_WORK) && (solve->stage != FC_SOLVED);
+         (i < MAX_ADVANCES) && has_time_left(solve) && (solve->stage != FC_SOLVED);
          i++) {
         solve->task.work += WORK_AN_ADVANCE;
         if (solve->stage == FC_ATTEMPTING) {
