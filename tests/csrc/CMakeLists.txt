@@ -1,5 +1,5 @@
 set(subjects closing_check conic elementary ignition_times least_distance limits link missed_burn
-    model refusals stored_table targeter)
+    model numerical_guesses refusals stored_table targeter)
 
 foreach(part calls course engines limits memory navigation reports safety sites steering
     watch)

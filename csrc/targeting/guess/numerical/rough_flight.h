@@ -1,6 +1,6 @@
 /* A coast for the price of a few conics: each step follows the conic about the central body,
  * between two half kicks of the tide (Wisdom and Holman's splitting). It leaves out the harmonics,
- * is good to about a metre a second over a return, and passes through a body unharmed. */
+ * is good to a few metres a second over a return, and passes through a body unharmed. */
 #ifndef FC_TARGETING_GUESS_NUMERICAL_ROUGH_FLIGHT_H
 #define FC_TARGETING_GUESS_NUMERICAL_ROUGH_FLIGHT_H
 

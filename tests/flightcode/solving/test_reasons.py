@@ -1,0 +1,55 @@
+"""What is said where there is no plan."""
+
+import json
+import math
+import re
+from dataclasses import replace
+
+import pytest
+from flying import example, solved, with_entry, with_limits
+
+from flightcode import InputError, load_plan, save_plan, target
+
+
+def test_a_cost_is_called_the_cheapest_found_and_a_plan_has_it():
+    cheapest_m_s = solved("artemis-1-departure").total_dv_m_s
+    blocker = target(with_limits(example("artemis-1-departure"), total_dv_m_s=350)).blocker
+    assert "the cheapest found" in blocker.message
+    assert blocker.value == pytest.approx(cheapest_m_s, rel=0.002)
+
+
+def test_targets_that_conflict_are_named_together(tmp_path):
+    """Entry lies on a small circle, so its azimuth all but fixes its latitude."""
+    scenario = with_entry(example("apollo-12"), geodetic_latitude_deg=-14, azimuth_deg=30)
+    plan = target(scenario)
+    assert plan.blocker.conflict == ("entry.geodetic_latitude_deg", "entry.azimuth_deg")
+    for key in plan.blocker.conflict:
+        assert key in plan.blocker.message
+        assert target(with_entry(scenario, **{key.removeprefix("entry."): None}), first=True).flies
+
+    path = tmp_path / "plan.json"
+    save_plan(plan, path)
+    assert load_plan(path).blocker == plan.blocker
+    stored = json.loads(path.read_text())
+    stored["blocker"]["conflict"] = "entry.azimuth_deg"
+    path.write_text(json.dumps(stored))
+    with pytest.raises(InputError, match=r"blocker\.conflict"):
+        load_plan(path)
+
+
+def test_a_target_out_of_reach_on_its_own_is_in_no_conflict():
+    blocker = target(with_entry(example("apollo-12"), speed_km_s=9.0)).blocker
+    assert (blocker.constraint, blocker.conflict) == ("entry.speed_km_s", ())
+
+
+def test_a_thrust_too_low_for_the_time_is_named_with_the_time_it_would_take():
+    scenario = example("apollo-12")
+    engine = replace(scenario.engines[0], thrust_n=scenario.engines[0].thrust_n / 1e4)
+    blocker = target(replace(scenario, engines=(engine,))).blocker
+    assert blocker.constraint == f"engines.{engine.name}.thrust_n"
+    assert "too low for the time" in blocker.message
+    exhaust_m_s = 9.80665 * engine.isp_s
+    share = 1 - math.exp(-solved("apollo-12").total_dv_m_s / exhaust_m_s)
+    hours = share * scenario.vehicle.mass_kg * exhaust_m_s / engine.thrust_n / 3600
+    said = re.search(r"burn for ([\d,.]+) h", blocker.message)[1]
+    assert float(said.replace(",", "")) == pytest.approx(hours, rel=0.02)
