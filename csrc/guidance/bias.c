@@ -91,7 +91,8 @@ void fc_track_bias(fc_pilot *pilot, fc_offset offset, fc_spread noise)
     fc_store(&measured[0], offset.position_km);
     fc_store(&measured[3], offset.velocity_km_s);
     if (track->exists && (update(track, measured, noise, state->time_s) < FC_LARGEST_CHI_SQUARED)) {
-        track->believed = track->believed || shows_push(track);
+        track->unrivalled = track->unrivalled || !navigation->rival.exists;
+        track->believed = track->believed || (track->unrivalled && shows_push(track));
         if (track->believed) {
             move_estimate(navigation);
         }

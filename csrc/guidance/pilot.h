@@ -96,7 +96,9 @@ typedef struct {
 
 typedef struct {
     bool exists;
-    bool believed; /* it has shown a push, and moves the estimate */
+    bool unrivalled; /* the states have strayed from the coast of the first, so they cannot be true
+                      */
+    bool believed;   /* it has also shown a push, and moves the estimate */
     double updated_s;
     double mean[FC_BIAS_STATES];
     double covariance[FC_PACKED_LENGTH(FC_BIAS_STATES)];

@@ -99,6 +99,7 @@ static void wire_estimate(fc_wire *wire, fc_estimate *estimate)
     fc_wire_bool(wire, &estimate->lost);
     fc_wire_bool(wire, &estimate->bias.exists);
     if (estimate->bias.exists) {
+        fc_wire_bool(wire, &estimate->bias.unrivalled);
         fc_wire_bool(wire, &estimate->bias.believed);
         wire_real(wire, &estimate->bias.updated_s);
         wire_reals(wire, estimate->bias.mean, FC_BIAS_STATES);
