@@ -11,14 +11,30 @@ DEFAULTS = {
     name: int(value) for name, value in re.findall(r"#ifndef FC_MAX_(\w+)\n.* (\d+)", HEADERS)
 }
 SMALL = {
-    "BURNS": 3, "PATCH_POINTS": 20, "PATCH_CONSTRAINTS": 2, "NO_BURN_WINDOWS": 2, "SITES": 1,
-    "LINE_POINTS": 2, "TABLE_SEGMENTS": 10, "GRAVITY_DEGREE": 8, "HISTORY": 8,
-    "ENGINES": 2, "TCMS": 4,
+    "BURNS": 3,
+    "PATCH_POINTS": 20,
+    "PATCH_CONSTRAINTS": 2,
+    "NO_BURN_WINDOWS": 2,
+    "SITES": 1,
+    "LINE_POINTS": 2,
+    "TABLE_SEGMENTS": 10,
+    "GRAVITY_DEGREE": 8,
+    "HISTORY": 8,
+    "ENGINES": 2,
+    "TCMS": 4,
 }
 LARGE = {
-    "BURNS": 10, "PATCH_POINTS": 48, "PATCH_CONSTRAINTS": 16, "NO_BURN_WINDOWS": 40,
-    "SITES": 20, "LINE_POINTS": 40, "TABLE_SEGMENTS": 45, "GRAVITY_DEGREE": 36, "HISTORY": 200,
-    "ENGINES": 8, "TCMS": 31,
+    "BURNS": 10,
+    "PATCH_POINTS": 48,
+    "PATCH_CONSTRAINTS": 16,
+    "NO_BURN_WINDOWS": 40,
+    "SITES": 20,
+    "LINE_POINTS": 40,
+    "TABLE_SEGMENTS": 45,
+    "GRAVITY_DEGREE": 36,
+    "HISTORY": 200,
+    "ENGINES": 8,
+    "TCMS": 31,
 }
 LEAST = dict.fromkeys(DEFAULTS, 1) | {"PATCH_POINTS": 2, "GRAVITY_DEGREE": 2}
 STRUCTURES = "fc_workspace", "fc_guidance", "fc_table", "fc_link"
