@@ -3,6 +3,9 @@
 /* Tuning does more for some sequences than for others, so none may crowd the rest out before it. */
 #define MOST_OF_A_SEQUENCE 16
 
+/* Nor may the later days of entry, which more time brings, crowd out an earlier one. */
+#define MOST_OF_A_DAY 5
+
 /* Empirical: about how far a trim moves a candidate. The time is just over half a day, so that
  * entries at one longitude on successive days are unlike. */
 #define ALIKE_ANGLE 0.9
@@ -11,7 +14,7 @@
 double fc_unlikeness(const fc_candidate *a, const fc_candidate *b)
 {
     if ((a->sequence != b->sequence) || (a->first_burn != b->first_burn) ||
-        (a->reversed != b->reversed)) {
+        (a->reversed != b->reversed) || (a->windows_behind != b->windows_behind)) {
         return FC_HUGE;
     }
     const double apart = 2.0 * FC_PI * (a->choice[FC_PLACE] - b->choice[FC_PLACE]);
@@ -47,8 +50,14 @@ void fc_offer(fc_pool *pool, const fc_candidate *candidate)
 {
     const fc_candidate offered = *candidate;
     int32_t slot = slot_for(pool, offered.sequence);
+    int32_t same_day = 0;
     for (int32_t i = 0; i < slot; i++) {
-        if (fc_unlikeness(&pool->candidates[i], &offered) < 1.0) {
+        const fc_candidate *held = &pool->candidates[i];
+        if ((held->sequence == offered.sequence) &&
+            (fc_abs(held->route.entry_s - offered.route.entry_s) < ALIKE_S)) {
+            same_day++;
+        }
+        if ((same_day == MOST_OF_A_DAY) || (fc_unlikeness(held, &offered) < 1.0)) {
             slot = i;
         }
     }

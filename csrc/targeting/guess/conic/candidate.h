@@ -28,8 +28,9 @@ typedef enum {
 
 typedef struct {
     fc_sequence sequence;
-    int32_t first_burn; /* the burn that the first impulse stands for */
-    bool reversed;      /* which way round the turn goes */
+    int32_t first_burn;     /* the burn that the first impulse stands for */
+    bool reversed;          /* which way round the turn goes */
+    int16_t windows_behind; /* no-burn windows before each impulse, summed; a trim crosses none */
     double choice[FC_CHOICES];
     fc_route route;
     fc_vec3 lead_km; /* from the Moon's centre to where the homeward leg seems to start */

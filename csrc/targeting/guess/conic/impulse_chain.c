@@ -289,6 +289,19 @@ static bool keep_set_times(fc_task *task, const fc_survey *survey, const fc_impu
     return punctual;
 }
 
+static int16_t windows_behind(const fc_limits *limits, const fc_impulse_chain *chain)
+{
+    int32_t count = 0;
+    for (int32_t i = 0; i < chain->count; i++) {
+        for (int32_t w = 0; w < limits->window_count; w++) {
+            const fc_window window = limits->no_burn_windows[w];
+            count +=
+                ((2.0 * chain->impulses[i].after.time_s) > (window.start_s + window.end_s)) ? 1 : 0;
+        }
+    }
+    return (int16_t)count;
+}
+
 void fc_build_chain(fc_task *task, const fc_survey *survey, fc_candidate *candidate,
                     fc_impulse_chain *chain)
 {
@@ -310,4 +323,5 @@ void fc_build_chain(fc_task *task, const fc_survey *survey, fc_candidate *candid
     } else {
         chain->count = 0;
     }
+    candidate->windows_behind = windows_behind(&task->problem.limits, chain);
 }
