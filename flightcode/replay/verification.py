@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from flightcode._support.checked import Target, as_range
 from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S
 from flightcode._support.errors import InputError, NoSolutionError, blaming, notify
 from flightcode._support.fields import checked_number, shown
-from flightcode.plan.parts import Burn
+from flightcode.plan.parts import Blocker, Burn
 from flightcode.plan.records import Plan
 from flightcode.scenario.entry_quantities import FLIGHT_PATH_ANGLE, QUANTITIES
 from flightcode.scenario.records import Scenario, corridor_deg, targets_of
@@ -21,6 +22,8 @@ from flightcode.solving.propagation import core_errors
 from flightcode.solving.targeting import check_burns
 
 from .trajectory import legs_of
+
+_PERIGEE_SAMPLES = 400
 
 
 @dataclass(frozen=True)
@@ -64,14 +67,14 @@ def verify(scenario: Scenario, plan: Plan, *, tolerance_deg: float = 0.0) -> Ver
     """
     burns = burns_ahead(scenario, plan)
     tolerance_deg = checked_number("tolerance_deg", tolerance_deg, at_least=0, at_most=45)
-    flown = check_burns(_widened(scenario, burns, tolerance_deg), burns)
+    flown = _flown(_widened(scenario, burns, tolerance_deg), burns)
     checks = _checks(scenario, flown, burns) if flown.end else []
     return Verification(flown, tuple(checks), tuple(_gaps(scenario, burns)))
 
 
 def reflown(scenario: Scenario, plan: Plan) -> Plan:
     """A saved plan as it flies in this scenario. Raises NoSolutionError where it does not."""
-    flown = check_burns(_conceded(scenario, plan.given_up), burns_ahead(scenario, plan))
+    flown = _flown(_conceded(scenario, plan.given_up), burns_ahead(scenario, plan))
     if flown.blocker:
         raise NoSolutionError(f"the plan does not fly in this scenario: {flown.blocker.message}")
     points = plan.patch_points if plan.epoch == scenario.epoch else ()
@@ -104,6 +107,35 @@ def burns_ahead(scenario: Scenario, plan: Plan) -> list[Burn]:
                     f"its state is {start_s - time_s:.6g} s after the plan ignites {burn.name}"
                 )
     return ahead
+
+
+def _flown(scenario: Scenario, burns: list[Burn]) -> Plan:
+    """The closing check, which also says where a flight goes that never enters."""
+    flown = check_burns(scenario, burns)
+    if not (flown.blocker and flown.blocker.constraint == "path" and flown.end):
+        return flown
+    end_s = flown.end.time_s
+    if late := [burn for burn in burns if burn.time_s + burn.duration_s > end_s]:
+        event = "enters" if flown.entry else "ends"
+        text = f"the flight {event} at {end_s / HOUR_S:,.2f} h, before {late[0].name} is over"
+        return replace(flown, blocker=Blocker("path", text))
+    table = table_for(scenario, end_s)
+    with core_errors(scenario.source):
+        coast = legs_of(scenario, table, burns, end_s)[-1]
+        span_s = coast.start.time_s, end_s
+        for _ in range(3):
+            times_s = np.linspace(*span_s, _PERIGEE_SAMPLES)
+            path = _core.sample(table, coast.start, times_s, "earth", coast.how)
+            k = int((radii_km := np.linalg.norm(path[:, :3], axis=1)).argmin())
+            span_s = times_s[max(k - 1, 0)], times_s[min(k + 1, _PERIGEE_SAMPLES - 1)]
+    altitude_km = float(radii_km[k]) - EARTH_RADIUS_KM
+    is_perigee = coast.start.time_s < times_s[k] < end_s
+    lowest = "its perigee" if is_perigee else "its lowest point after the burns"
+    text = (
+        f"the path never enters in {end_s / HOUR_S:,.0f} h: {lowest} is {altitude_km:,.1f} km "
+        f"over the Earth's equatorial radius, at {times_s[k] / HOUR_S:,.2f} h"
+    )
+    return replace(flown, blocker=Blocker("path", text, altitude_km))
 
 
 def _widened(scenario: Scenario, burns: list[Burn], by_deg: float) -> Scenario:
@@ -147,15 +179,17 @@ def _conceded(scenario: Scenario, given_up: tuple[str, ...]) -> Scenario:
 
 def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     checks = []
-    for quantity, target in targets_of(scenario.entry).items():
+    for quantity, target in targets_of(scenario.entry).items() if flown.entry else ():
         key, value = f"entry.{quantity.key}", getattr(flown.entry, quantity.key)
         checks.append(_check(key, value, *as_range(target), wraps=bool(quantity.wraps)))
-    checks += _line_and_site_checks(scenario, flown)
+    checks += _line_and_site_checks(scenario, flown) if flown.entry else ()
+    checks += _burn_checks(scenario, burns)
     limits, vehicle = scenario.limits, scenario.vehicle
     sizes_m_s = {burn.name: burn.dv_m_s for burn in flown.burns or burns}
+    flight_h = (flown.end_time_s or 0.0) / HOUR_S
     ceilings = [
         ("limits.total_dv_m_s", flown.total_dv_m_s, limits.total_dv_m_s),
-        ("limits.flight_time_h", (flown.end_time_s or 0.0) / HOUR_S, limits.flight_time_h),
+        ("limits.flight_time_h", flight_h, limits.flight_time_h if flown.entry else None),
         ("vehicle.propellant_kg", flown.propellant_kg, vehicle.propellant_kg if vehicle else None),
         *(
             (f"burns[{i}].max_dv_m_s", sizes_m_s[request.name], request.max_dv_m_s)
@@ -169,6 +203,29 @@ def _checks(scenario: Scenario, flown: Plan, burns: list[Burn]) -> list[Check]:
     if missed_km is not None and floor_km is not None:
         checks.append(_check("limits.missed_burn_altitude_km", missed_km, floor_km, None))
     return checks
+
+
+def _burn_checks(scenario: Scenario, burns: list[Burn]) -> Iterator[Check]:
+    """A window's value is the least shift, in s, that would take the deepest burn out of it."""
+    limits, by_name = scenario.limits, {burn.name: burn for burn in burns}
+    spans_s = [(burn.time_s, burn.time_s + burn.duration_s) for burn in burns]
+    for i, (opens_s, closes_s) in enumerate(limits.no_burn_windows_s):
+        depths_s = (min(off_s - opens_s, closes_s - on_s) for on_s, off_s in spans_s)
+        yield _check(f"limits.no_burn_windows_s[{i}]", max([0.0, *depths_s]), None, 0.0)
+    if burns and limits.earliest_ignition_s is not None:
+        yield _check(
+            "limits.earliest_ignition_s", burns[0].time_s, limits.earliest_ignition_s, None
+        )
+    coasts_s = [later[0] - earlier[1] for earlier, later in pairwise(spans_s)]
+    if coasts_s and (limits.burn_spacing_s or min(coasts_s) < 0):
+        yield _check("limits.burn_spacing_s", min(coasts_s), limits.burn_spacing_s, None)
+    for i, request in enumerate(scenario.burns):
+        burn = by_name[request.name]
+        if request.time_s is not None:
+            yield _check(f"burns[{i}].time_s", burn.time_s, request.time_s, request.time_s)
+        if request.engine is not None and burn.throttle != 1:
+            least = scenario.engine(request.engine).min_throttle
+            yield _check(f"burns[{i}].throttle", burn.throttle, least, 1.0)
 
 
 def _line_and_site_checks(scenario: Scenario, flown: Plan) -> Iterator[Check]:

@@ -19,6 +19,8 @@ from .problem import core_patches, core_problem, core_settings
 from .propagation import core_errors
 from .reasons import explained
 
+_AT_ENTRY_KM = 0.01
+
 
 def target(
     scenario: Scenario,
@@ -102,10 +104,20 @@ def check_burns(scenario: Scenario, burns: Sequence[Burn]) -> Plan:
     )
     if flight.entry[_core.EntryQuantity.RADIUS] > 0:
         plan = with_flight(scenario, plan, flight)
+        if blocker and not _is_at_entry(plan):
+            plan = replace(plan, entry=None)
     if blocker:
         return plan
     flown = zip(burns_from_core(scenario, flight.burns), burns, strict=True)
     return replace(plan, burns=tuple(replace(burn, added=asked.added) for burn, asked in flown))
+
+
+def _is_at_entry(plan: Plan) -> bool:
+    """The core measures whatever state a flight ends at."""
+    for key in ("geodetic_altitude_km", "radius_km"):
+        if (level_km := getattr(plan.targets, key, None)) is not None:
+            return bool(abs(getattr(plan.entry, key) - level_km) < _AT_ENTRY_KM)
+    return False
 
 
 def check_solvable(scenario: Scenario, *, needs_burns: bool = True) -> None:

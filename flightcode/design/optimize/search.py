@@ -11,7 +11,8 @@ from flightcode._support.fields import checked_choice, checked_integer
 from flightcode.plan.parts import Blocker
 from flightcode.plan.records import Plan
 from flightcode.replay.trajectory import legs_of
-from flightcode.scenario.records import Scenario
+from flightcode.replay.verification import burns_ahead
+from flightcode.scenario.records import BurnRequest, Scenario
 from flightcode.solving.core_plan import plan_to_core
 from flightcode.solving.propagation import core_errors
 from flightcode.solving.site_costs import site_scenarios
@@ -114,6 +115,24 @@ def optimize(
         else:
             optima = list(_site_by_site(sites, search_for, tries_all=global_search))
         return _best_of(posed, optima, onboard)
+
+
+def polished(scenario: Scenario, plan: Plan) -> Optimum:
+    """The local optimum nearest a plan of impulses, with more burns where the primer asks."""
+    flown = check_burns(scenario, burns_ahead(scenario, plan))
+    sites = site_scenarios(_posed(scenario))
+    reached = flown.entry and flown.entry.site
+    posed = next(s for s in sites if s.entry and all(x.name == reached for x in s.entry.sites))
+    requests = {request.name: request for request in posed.burns}
+    posed = replace(
+        posed, burns=tuple(requests.get(b.name, BurnRequest(b.name)) for b in flown.burns)
+    )
+    with core_errors(scenario.source):
+        setting = Setting.of(posed, OrbitBounds())
+        search = _Search(setting, Optimum(plan=flown, onboard=flown, method="shooting"), _no_bar)
+        search.try_from(Draft.of(setting, plan_to_core(posed, flown).flight).rested())
+        search.follow_primer(may_add=True)
+        return search.result()
 
 
 def search_globally(scenario: Scenario) -> Plan:
