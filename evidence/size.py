@@ -47,6 +47,7 @@ def measure(options: Namespace) -> Finding:
             [
                 *(code[part] for part in _PLANNER),
                 planner,
+                code["navigation"],
                 code["guidance"],
                 code["records"] + code["link"],
                 code.total(),
@@ -60,8 +61,8 @@ def measure(options: Namespace) -> Finding:
             failures.append(f"{name} has {variables} bytes of global variables")
         if extra := set(needs) - MAY_NEED:
             failures.append(f"{name} needs {', '.join(sorted(extra))} from outside the library")
-    labels = [*_PLANNER, "**those three: all that a solve needs**", "guidance", "records and link"]
-    labels += ["**the whole library**", "variables", "needs from outside"]
+    labels = [*_PLANNER, "**those three: all that a solve needs**", "navigation", "guidance"]
+    labels += ["records and link", "**the whole library**", "variables", "needs from outside"]
     rows = list(zip(labels, *columns, strict=True))
     return Finding(
         markdown(["code and constants, bytes", *titles(options.processors)], rows), failures

@@ -2,6 +2,8 @@
 
 #include "dynamics/conic.h"
 #include "guidance/estimate.h"
+#include "guidance/tcm_rules.h"
+#include "guidance/watch.h"
 
 /* No plan is worth making on errors past these: a share of the distance, and a speed. */
 #define VAGUE_SHARE 0.02
@@ -13,6 +15,10 @@
  * corridor is believed whatever the errors. */
 #define LAST_CHANCES_S (2.0 * FC_HOUR)
 #define BELIEVED_SHARE 0.5
+
+/* A filter learns the time of entry late, when a site is dear to move. */
+#define LATE_S (12.0 * FC_HOUR)
+#define LATE_WIDENED_SHARE 0.5
 
 #define SHALLOWEST_RAD FC_DEGREE
 
@@ -82,6 +88,13 @@ double fc_known_share_of_corridor(const fc_pilot *pilot)
         periapsis_error_km(pilot, FC_EARTH) / (km_a_radian * pilot->mission.rules.corridor_rad);
     return ((arrival->time_s - fc_now(pilot)) < LAST_CHANCES_S) ? fc_min(share, BELIEVED_SHARE)
                                                                 : share;
+}
+
+double fc_widened_share(const fc_pilot *pilot)
+{
+    const bool late =
+        fc_reaches_earth(&pilot->watch) && ((pilot->watch.state.time_s - fc_now(pilot)) < LATE_S);
+    return (late && fc_has_filter(pilot)) ? LATE_WIDENED_SHARE : FC_WIDENED_SHARE;
 }
 
 double fc_known_dv_km_s(const fc_pilot *pilot)

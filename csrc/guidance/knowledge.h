@@ -22,6 +22,10 @@ double fc_pass_doubt_km(const fc_pilot *pilot);
 /* The share of the corridor by which the coast must miss for the miss to be believed. */
 double fc_known_share_of_corridor(const fc_pilot *pilot);
 
+/* The share of its tolerance by which a lone correction may leave a target other than the corridor.
+ */
+double fc_widened_share(const fc_pilot *pilot);
+
 /* About the size of the correction that navigation's errors alone would call for. */
 double fc_known_dv_km_s(const fc_pilot *pilot);
 

@@ -3,6 +3,7 @@
 #include "guidance/concessions.h"
 #include "guidance/correction.h"
 #include "guidance/course.h"
+#include "guidance/knowledge.h"
 #include "guidance/landing.h"
 #include "guidance/reclaim.h"
 #include "guidance/request.h"
@@ -96,8 +97,10 @@ static bool applies(const fc_pilot *pilot)
     case FC_POSTPONED:
         return can_wait_for_navigation(pilot);
     case FC_ROUTINE:
+        /* On a filter's state, exact targets would have each correction chase its errors. */
         return correctable &&
-               (!is_lone_correction(ladder) || (fc_exact_targets(pilot) <= FC_AXES_OF_A_BURN));
+               (!is_lone_correction(ladder) ||
+                (fc_exact_targets(pilot) <= (fc_has_filter(pilot) ? 1 : FC_AXES_OF_A_BURN)));
     case FC_WIDENED:
         return correctable && (count == 1);
     case FC_CORRIDOR_ALONE:

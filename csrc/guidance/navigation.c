@@ -8,7 +8,6 @@
 #include "guidance/estimate.h"
 #include "guidance/knowledge.h"
 #include "guidance/prediction.h"
-#include "guidance/watch.h"
 
 #define FARTHEST_KM 2e6
 #define FASTEST_KM_S 30.0
@@ -32,10 +31,9 @@
  * about 3 degrees off. */
 #define LARGEST_UNCERTAINTY 0.05
 
-/* A filter knows more than guidance does. If it holds to a refused state for this long, or for this
- * share of the time to entry, it is believed. */
+/* A filter knows more than guidance does. If it holds to a refused state this long, it is believed.
+ */
 #define PATIENCE_S (2.0 * FC_HOUR)
-#define PATIENT_SHARE 0.4
 
 static bool is_sound(const fc_table *table, const fc_state *state)
 {
@@ -163,27 +161,32 @@ static verdict judge_by_covariance(fc_pilot *pilot, const fc_state *fix, bool pl
 }
 
 /* A filter's errors last from one report to the next, so its state is never blended: it is taken
- * whole or not at all. It may differ from the estimate by the errors of both. */
+ * whole or not at all. It may differ from the estimate by the errors of both, and by a push. */
 static verdict judge_filtered(fc_pilot *pilot, const fc_state *fix)
 {
-    const fc_navigation *navigation = &pilot->navigation;
+    fc_navigation *navigation = &pilot->navigation;
+    fc_rival *rival = &navigation->rival;
     const fc_optional reopened_s = navigation->filter.reopened_s;
+    const fc_spread slack = noise_of(&pilot->mission.rules);
     const fc_offset offset = fc_offset_of(pilot->table, fix, fc_best_state(pilot));
     const double age_s = fix->time_s - navigation->fix.time_s;
-    const double to_go_s =
-        fc_reaches_earth(&pilot->watch) ? (pilot->watch.state.time_s - fix->time_s) : FC_HUGE;
+    const double push_km2_s3 =
+        fc_dot(offset.velocity_km_s, offset.velocity_km_s) / fc_max(age_s, 1.0);
     fc_estimate both = navigation->estimate;
     fc_accumulate(both.covariance, 1.0, navigation->filter.covariance, FC_COVARIANCE_LENGTH);
-    const bool plausible = navigation->rival.exists ||
-                           within_gate(pilot, fix, &both.state, age_s, fc_uncertainty(&both));
-    const bool explained =
-        !both.anchored || (reopened_s.set && (reopened_s.value > navigation->fix.time_s));
-    const bool insisted = navigation->rival.exists && ((fix->time_s - navigation->rival.since_s) >
-                                                       fc_min(PATIENCE_S, PATIENT_SHARE * to_go_s));
-    return ((plausible && explained) || insisted ||
-            fc_test_state(&both, offset, noise_of(&pilot->mission.rules), 0.0, false))
-               ? TAKEN_WHOLE
-               : REFUSED;
+    if (fc_test_state(&both, offset, slack, 0.0, false)) {
+        return TAKEN_WHOLE;
+    }
+    navigation->pushed =
+        !repeats_a_bias(pilot, offset) && fc_test_state(&both, offset, slack, push_km2_s3, false);
+    rival->unexplained = !navigation->pushed;
+    rival->last_position_km = offset.position_km;
+    const bool explained = navigation->pushed || !both.anchored ||
+                           (reopened_s.set && (reopened_s.value > navigation->fix.time_s)) ||
+                           (rival->exists && ((fix->time_s - rival->since_s) > PATIENCE_S));
+    const bool plausible =
+        rival->exists || within_gate(pilot, fix, &both.state, age_s, fc_uncertainty(&both));
+    return (explained && plausible) ? TAKEN_WHOLE : REFUSED;
 }
 
 static verdict judge(fc_pilot *pilot, const fc_state *fix)

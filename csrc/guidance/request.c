@@ -4,6 +4,7 @@
 #include "guidance/concessions.h"
 #include "guidance/course.h"
 #include "guidance/floors.h"
+#include "guidance/knowledge.h"
 #include "guidance/landing.h"
 #include "guidance/schedule.h"
 #include "guidance/tcm_rules.h"
@@ -89,7 +90,7 @@ static void set_targets(const fc_pilot *pilot, fc_rung rung, fc_entry *entry)
         fc_widen_targets(pilot, AIMED_TARGETS, FC_HUGE, entry);
     } else if ((rung == FC_WIDENED) || (rung >= FC_BARE_SAME_BURNS) ||
                (plans_anew(rung) && (tried->count == 1) && fc_leads_with_correction(tried))) {
-        fc_widen_targets(pilot, AIMED_TARGETS, FC_WIDENED_SHARE, entry);
+        fc_widen_targets(pilot, AIMED_TARGETS, fc_widened_share(pilot), entry);
     } else {
         /* as they stand */
     }

@@ -70,6 +70,7 @@ static bool are_sound_errors(const fc_filter_errors *errors)
                               errors->horizon_bias_km[FC_MOON],
                               errors->misalignment_rad,
                               errors->sensed_dv_share,
+                              errors->sensed_bias_km_s2,
                               errors->acceleration_km_s2};
     bool sound = errors->correlation_s >= SHORTEST_CORRELATION_S;
     for (size_t i = 0u; i < (sizeof amounts / sizeof amounts[0]); i++) {
@@ -200,7 +201,7 @@ static void wire_tracks(fc_wire *wire, fc_tracks *tracks)
     fc_wire_filter_errors(wire, &tracks->errors);
     wire_finite(wire, &tracks->sighting_s, 1);
     wire_finite(wire, &tracks->impulse_s, 1);
-    wire_finite(wire, &tracks->burn_km_s, 1);
+    wire_finite(wire, &tracks->burn_error_km_s, 1);
     wire_finite(wire, &tracks->evidence, 1);
     fc_wire_optional(wire, &tracks->reopened_s);
     fc_wire_count(wire, &tracks->misses, FC_MOST_MISSES);

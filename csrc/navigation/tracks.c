@@ -58,13 +58,16 @@ static void take_sighting(fc_tracks *tracks, const fc_table *table, const fc_sig
     tracks->rejected += accepted ? 0u : 1u;
 }
 
-/* The error of a burn is a share of the whole, so its variance grows as the square of the sum. */
+/* The parts of one burn share their error, so its variance grows as the square of their sum. */
 static void fly_both(fc_tracks *tracks, const fc_table *table, double end_s, fc_vec3 dv_km_s)
 {
     const double now_s = tracks->quiet.time_s;
-    const double share = tracks->errors.sensed_dv_share;
     const double size_km_s = fc_norm(dv_km_s);
-    const double sensing = share * share * size_km_s * (size_km_s + (2.0 * tracks->burn_km_s));
+    const double error_km_s = (size_km_s > 0.0)
+                                  ? ((tracks->errors.sensed_dv_share * size_km_s) +
+                                     (tracks->errors.sensed_bias_km_s2 * (end_s - now_s)))
+                                  : 0.0;
+    const double sensing = error_km_s * (error_km_s + (2.0 * tracks->burn_error_km_s));
     const double pushing = PUSH_KM2_S3 * (end_s - now_s);
     const bool pushed =
         tracks->reopened_s.set && (now_s < (tracks->reopened_s.value + PUSH_LASTS_S));
@@ -72,7 +75,7 @@ static void fly_both(fc_tracks *tracks, const fc_table *table, double end_s, fc_
     fc_fly_track(&tracks->quiet, table, &tracks->errors, &stretch);
     stretch.variance_km2_s2 = sensing + pushing;
     fc_fly_track(&tracks->agile, table, &tracks->errors, &stretch);
-    tracks->burn_km_s = (size_km_s > 0.0) ? (tracks->burn_km_s + size_km_s) : 0.0;
+    tracks->burn_error_km_s = (size_km_s > 0.0) ? (tracks->burn_error_km_s + error_km_s) : 0.0;
 }
 
 static const fc_sighting *next_sighting(const fc_tracks *tracks, const fc_observations *given)

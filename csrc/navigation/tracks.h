@@ -16,7 +16,7 @@ typedef struct {
     uint64_t checksum; /* of all that follows, between calls */
     fc_filter_errors errors;
     double sighting_s, impulse_s; /* of the last of each that was dealt with */
-    double burn_km_s;             /* of the burn under way, so far */
+    double burn_error_km_s;       /* of the burn under way, so far */
     double evidence;              /* for the agile track: twice the log of a likelihood ratio */
     fc_optional reopened_s;
     int32_t

@@ -8,6 +8,7 @@ void fc_wire_filter_errors(fc_wire *wire, fc_filter_errors *errors)
     fc_wire_real(wire, &errors->horizon_bias_km[FC_MOON]);
     fc_wire_real(wire, &errors->misalignment_rad);
     fc_wire_real(wire, &errors->sensed_dv_share);
+    fc_wire_real(wire, &errors->sensed_bias_km_s2);
     fc_wire_real(wire, &errors->acceleration_km_s2);
     fc_wire_real(wire, &errors->correlation_s);
 }

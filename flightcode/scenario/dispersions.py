@@ -14,6 +14,16 @@ from .covariance import Matrix, checked_covariance, split_covariance
 from .records import Scenario
 
 _COVARIANCES = ("covariance", "navigation_covariance")
+_LARGEST_OF_SENSORS = {
+    "sighting_urad": 1e4,
+    "horizon_noise_km": 100.0,
+    "moon_horizon_km": 50.0,
+    "earth_horizon_km": 50.0,
+    "misalignment_urad": 1e4,
+    "sensed_dv_percent": 10.0,
+    "sensed_bias_m_s2": 1e-2,
+}
+SENSOR_KEYS = tuple(_LARGEST_OF_SENSORS)  # read only by optical navigation
 # Past these, a draw would turn a mass or a thrust negative, or the value is in another unit.
 _LARGEST = {
     "position_km": 1e4,
@@ -28,12 +38,7 @@ _LARGEST = {
     "cutoff_m_s": 100.0,
     "accelerometer_percent": 10.0,
     "acceleration_m_s2": 1e-2,
-    "sighting_urad": 1e4,
-    "horizon_noise_km": 100.0,
-    "moon_horizon_km": 50.0,
-    "earth_horizon_km": 50.0,
-    "misalignment_urad": 1e4,
-    "sensed_dv_percent": 10.0,
+    **_LARGEST_OF_SENSORS,
 }
 
 
@@ -66,6 +71,7 @@ class Dispersions(Checked):
     earth_horizon_km: float = 3.0
     misalignment_urad: float = 20.0
     sensed_dv_percent: float = 0.02
+    sensed_bias_m_s2: float = 2e-5
     # 6 x 6, in km and km/s. Each takes the place of a pair of values above.
     covariance: Matrix | None = None
     navigation_covariance: Matrix | None = None

@@ -13,7 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from flightcode._core import Array
 
 from ..closed_loop.flight import CORRIDOR_ONLY, ON_TARGET, OUTCOMES
+from ..plots.navigation import TITLES, draw_error
 from ..plots.style import BLUE, GREEN, ORANGE, RED, styled_figure
+from .setup import histories_of
 from .summary import Summary
 
 MAP = "Entry and the landing sites"
@@ -42,6 +44,10 @@ def campaign_charts(campaign: Summary) -> Iterator[tuple[str, bytes]]:
         ("Other solves: after a fault, or cold", campaign.other_iterations),
     ):
         charts.append((name, bool(counts), partial(_iterations, counts)))
+    histories = histories_of(campaign.setup)
+    for component, title in enumerate(TITLES):
+        name = f"{title}: the filter's error in the first {len(histories)} runs"
+        charts.append((name, bool(histories), partial(draw_error, histories, component)))
     for name, has_data, draw in charts:
         if has_data:
             with styled_figure((11.2, 7.0) if name == MAP else (5.6, 3.5)) as figure:

@@ -19,7 +19,7 @@ from flightcode._support.fields import shown
 from ..closed_loop.flight import OUTCOMES
 from ..closed_loop.requirements import Requirements
 from .runs import MOST_RUNS, Run
-from .setup import Setup, sites_of
+from .setup import Setup, histories_of, sites_of
 
 FORMAT = 2
 LONGEST_LINE = 2**20
@@ -93,6 +93,7 @@ def _setup(members: object) -> Setup:
     setup = _record(Setup, members)
     _record(Requirements, setup.requirements)
     sites_of(setup)
+    histories_of(setup)
     for name in ("corridor_deg", "site_deg"):
         if (tolerance := getattr(setup, name)) is not None and tolerance <= 0:
             refuse(name, tolerance, "it must be above 0")

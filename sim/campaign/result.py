@@ -25,7 +25,8 @@ class Campaign(Summary):
 
     def __post_init__(self) -> None:
         if self.mission and self.setup == Setup():
-            object.__setattr__(self, "setup", setup_of(self.mission, self.runs, self.replay_words))
+            seeds = range(self.first_seed, self.first_seed + self.runs)
+            object.__setattr__(self, "setup", setup_of(self.mission, seeds, self.replay_words))
 
     @cached_property
     def checks(self) -> tuple[Check, ...]:

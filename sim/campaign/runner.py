@@ -73,7 +73,7 @@ def fly_campaign(
     workers = worker_count(workers)
     if mission.nominal_plan is None:
         raise NoSolutionError(f"there is no nominal plan: {Log(mission).failure}")
-    setup = setup_of(mission, len(seeds), replay)
+    setup = setup_of(mission, seeds, replay)
     path = folder / JOURNAL if folder else None
     with open_journal_file(path, fresh=fresh) if path else tempfile.TemporaryFile("a+b") as file:
         journal = Journal(file, path or "a temporary file", mission, seeds, setup)

@@ -52,6 +52,9 @@ class Run:
     downrange_km: float | None = None
     crossrange_km: float | None = None
     diversions: int | None = None
+    # With optical navigation. The first is the mean over the flight's reports.
+    normalised_error_squared: float | None = None
+    sightings_rejected: int | None = None
 
     def __post_init__(self) -> None:
         for name in ("routine_iterations", "other_iterations"):
@@ -95,7 +98,7 @@ def crashed(seed: int, reason: str) -> Run:
 
 
 def run_of(flight: Flight) -> Run:
-    entry, errors = flight.entry, flight.entry_error
+    entry, errors, record = flight.entry, flight.entry_error, flight.navigation
     flown: dict[str, Any] = {key: getattr(entry, key, None) for key in _ENTRY_COLUMNS}
     misses_deg = [errors[key] for key in SITE_KEYS if key in errors]
     misses_deg += [math.degrees(errors[k] / EARTH_RADIUS_KM) for k in RANGE_KEYS if k in errors]
@@ -117,6 +120,8 @@ def run_of(flight: Flight) -> Run:
         site_error_deg=max(map(abs, misses_deg), default=None),
         site=(entry and entry.site) or "",
         diversions=len(flight.diversions),
+        normalised_error_squared=record.mean_normalised_error_squared if record else None,
+        sightings_rejected=record.rejected if record else None,
         savable=flight.savable,
         savable_reason=flight.savable_reason,
         burns=len(flight.burns),

@@ -1,19 +1,27 @@
 """What a report needs to know of a campaign's mission, in plain values that can be stored."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from flightcode import Site
-from flightcode._core import EntryQuantity
+from flightcode._core import Array, EntryQuantity
 from flightcode._support.checked import as_range, refuse
+from flightcode._support.errors import InputError
 from flightcode._support.fields import checked_numbers
 from flightcode.replay.ground_track import ground_track_deg
+from flightcode.scenario.dispersions import SENSOR_KEYS
 
+from ..closed_loop.loop import fly_mission
 from ..closed_loop.mission import Mission
+from ..closed_loop.optical.record import HISTORY_COLUMNS
+
+_HISTORIES_KEPT, _MOST_ROWS_KEPT = 10, 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,9 +46,12 @@ class Setup:
     nominal_site: str = ""
     nominal_azimuth_deg: float | None = None
     nominal_track_deg: tuple[float, ...] = ()  # latitude and longitude by turns, up to entry
+    # With optical navigation: the rows of NavigationRecord.history, for each of the first runs.
+    filter_histories: tuple[tuple[float, ...], ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sites", {name: tuple(s) for name, s in self.sites.items()})
+        object.__setattr__(self, "filter_histories", tuple(map(tuple, self.filter_histories)))
 
 
 def sites_of(setup: Setup) -> list[Site]:
@@ -62,14 +73,32 @@ def sites_of(setup: Setup) -> list[Site]:
     return sites
 
 
-def setup_of(mission: Mission, runs: int, replay_words: Sequence[str]) -> Setup:
+def histories_of(setup: Setup) -> list[Array]:
+    """Raises InputError where the stored numbers do not make whole rows."""
+    if any(not numbers or len(numbers) % HISTORY_COLUMNS for numbers in setup.filter_histories):
+        raise InputError(f"filter_histories must hold rows of {HISTORY_COLUMNS} numbers")
+    return [np.reshape(numbers, (-1, HISTORY_COLUMNS)) for numbers in setup.filter_histories]
+
+
+def _filter_histories(mission: Mission, seeds: range) -> Iterator[tuple[float, ...]]:
+    for seed in seeds[:_HISTORIES_KEPT] if mission.navigation.is_optical else ():
+        try:
+            record = fly_mission(mission, seed).navigation
+        except Exception:  # the run itself will report it
+            continue
+        if record:
+            rows = record.history[:: math.ceil(len(record.history) / _MOST_ROWS_KEPT)]
+            yield tuple(float(f"{number:.6g}") for number in rows.ravel())
+
+
+def setup_of(mission: Mission, seeds: range, replay_words: Sequence[str]) -> Setup:
     scenario, plan = mission.scenario, mission.nominal_plan
     assert plan
     return Setup(
         version=version("flightcode"),
         title=scenario.name or Path(scenario.source).name,
         epoch=str(scenario.epoch),
-        runs_asked=runs,
+        runs_asked=len(seeds),
         corridor_deg=mission.rules.corridor_deg,
         site_deg=mission.rules.site_deg,
         nominal_longitude_deg=math.degrees(plan.flight.entry[EntryQuantity.LONGITUDE]),
@@ -79,6 +108,7 @@ def setup_of(mission: Mission, runs: int, replay_words: Sequence[str]) -> Setup:
         requirements={k: v for k, v in vars(mission.requirements).items() if v is not None},
         inputs=_inputs(mission),
         replay_words=tuple(replay_words),
+        filter_histories=tuple(_filter_histories(mission, seeds)),
         **_site_members(mission),
     )
 
@@ -105,7 +135,10 @@ def _site_members(mission: Mission) -> dict[str, Any]:
 
 
 def _inputs(mission: Mission) -> dict[str, str]:
-    dispersions = dict(vars(mission.dispersions))
+    optical = mission.navigation.is_optical
+    dispersions = {
+        k: v for k, v in vars(mission.dispersions).items() if optical or k not in SENSOR_KEYS
+    }
     for prefix in ("", "navigation_"):
         if dispersions[f"{prefix}covariance"]:
             del dispersions[f"{prefix}position_km"], dispersions[f"{prefix}velocity_m_s"]
@@ -115,6 +148,7 @@ def _inputs(mission: Mission) -> dict[str, str]:
         "TCMs": ", ".join(tcms) or "none",
         "Faults": "; ".join(_listed(asdict(fault)) for fault in mission.faults) or "none",
         "Guidance": _listed(asdict(mission.rules)),
+        **({"Navigation": _listed(asdict(mission.navigation))} if optical else {}),
         "Simulator": mission.simulator,
     }
 

@@ -22,6 +22,7 @@ _COLUMNS = (
     *("entry_time_s", "longitude_deg", "geodetic_latitude_deg"),
     *("flight_path_angle_error_deg", "site_error_deg", "savable"),
     *("azimuth_deg", "downrange_km", "crossrange_km", "diversions"),
+    *("normalised_error_squared", "sightings_rejected"),
 )
 _WORST_KEPT = 10
 _UNKNOWN_REPLAY = ("flightcode", "fly", "SCENARIO", "FLAGS")

@@ -28,6 +28,8 @@ _FIGURES = {
     "site_error_deg": ("largest other angle error, deg", 1, 4),
     "downrange_km": ("downrange to the site, km", 1, 1),
     "crossrange_km": ("crossrange to the site, km", 1, 1),
+    "normalised_error_squared": ("filter's mean normalised error squared", 1, 1),
+    "sightings_rejected": ("sightings rejected", 1, 0),
 }
 _WORST_KEYS = ("seed", "outcome", "reason", "faults", "savable", "savable_reason")
 _QUANTILES = {"least": 0, "p1": 1, "median": 50, "p99": 99, "most": 100}

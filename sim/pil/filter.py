@@ -22,7 +22,7 @@ class TargetFilter:
     def __init__(self, link: Link) -> None:
         self._link = link
         # Since the target was connected.
-        self.work = self.longest_step = self.sightings = 0
+        self.work = self.longest_step = 0
 
     def start(self, table: Table, setup: FilterSetup) -> None:
         self._link.ask(Request.START_FILTER, encode("fc_filter_setup", setup))
@@ -34,7 +34,6 @@ class TargetFilter:
         contents = struct.pack("<Idi", _STEPS_A_REQUEST, time_s, len(changes))
         contents += changes.astype("<f8").tobytes()
         contents += struct.pack("<i", len(sightings)) + records.tobytes()
-        self.sightings += len(sightings)
         while True:
             members = self._link.fetch(Request.UPDATE_FILTER, *_ANSWER, contents=contents)
             done, work, longest_step = members[0], *members[2:]

@@ -20,6 +20,8 @@ _WORK_LABELS = {
     "longest_decision": "longest decision",
     "longest_step": "longest step",
     "longest_steering_cycle": "longest steering cycle",
+    "filter": "the filter, besides",
+    "longest_filter_step": "longest step of the filter",
 }
 
 _MEMORY_LABELS = {
@@ -65,6 +67,7 @@ def solve_document(target: Target, measured: Measurement, clock: Clock | None) -
 
 def mission_document(target: Target) -> Document:
     costs, cycle = target.decision_costs, target.longest_steering_cycle
+    filtering = {"filter": target.filter.work, "longest_filter_step": target.filter.longest_step}
     return {
         "name": target.name,
         "decisions": len(costs),
@@ -73,6 +76,7 @@ def mission_document(target: Target) -> Document:
             "longest_decision": max((cost.total for cost in costs), default=0),
             "longest_step": max((cost.longest_step for cost in costs), default=0),
             **({"longest_steering_cycle": cycle} if cycle else {}),
+            **(filtering if target.filter.work else {}),
         },
         "memory": _memory(target, max((cost.stack_bytes for cost in costs), default=0)),
     }

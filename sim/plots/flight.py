@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
@@ -19,6 +20,7 @@ from flightcode.solving.core_plan import burns_from_core
 
 from ..closed_loop.flight import Flight, judgement, verdict
 from ..closed_loop.mission import Mission
+from .navigation import TITLES, draw_error
 from .plan import best_plane, label_points, leg_times, lunar_reach_km
 from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
 
@@ -30,10 +32,17 @@ def plot_flight(mission: Mission, flight: Flight, path: PathLike) -> None:
     judged = judgement(flight.savable, flight.savable_reason)
     lines = mission.scenario.name, "; ".join(flight.faults), verdict(flight), judged
     title = "\n".join(textwrap.fill(printable(line)[:300], 110) for line in lines if line)
-    with saved_figure(path, (12, 9), title) as figure:
+    with saved_figure(path, (12, 14 if flight.navigation else 9), title) as figure:
         if mission.nominal_plan is None:
             return
-        near, far, burns, solves = figure.subplots(2, 2, height_ratios=(3, 2)).ravel()
+        top: Figure | SubFigure = figure
+        if flight.navigation:
+            top, bottom = figure.subfigures(2, 1, height_ratios=(9, 5), squeeze=False).ravel()
+            bottom.suptitle("The filter's errors at each report, about the central body")
+            for component, axes in enumerate(bottom.subplots(2, 3).ravel()):
+                axes.set_title(TITLES[component])
+                draw_error([flight.navigation.history], component, axes)
+        near, far, burns, solves = top.subplots(2, 2, height_ratios=(3, 2)).ravel()
         planned = _nominal_legs(mission, mission.nominal_plan)
         _draw_about(near, mission, planned, flight, "moon")
         _draw_about(far, mission, planned, flight, "earth")

@@ -1,7 +1,7 @@
-set(subjects closing_check conic elementary ignition_times least_distance limits link missed_burn
+set(subjects closing_check conic elementary filter ignition_times least_distance limits link missed_burn
     model numerical_guesses refusals stored_table targeter)
 
-foreach(part calls course engines limits memory navigation reports safety sites steering
+foreach(part calls course engines filter limits memory navigation reports safety sites steering
     watch)
   list(APPEND subjects guidance_${part})
 endforeach()

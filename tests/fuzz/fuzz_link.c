@@ -40,12 +40,12 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
 }
 
 /* A saved state has a checksum of its own to get past. */
-static void restore(const uint8_t *state, size_t size)
+static void restore(uint8_t kind, const uint8_t *state, size_t size)
 {
     static uint8_t saved[FC_SAVED_GUIDANCE_BYTES + 4u];
     memcpy(saved, state, size);
     put_u32(&saved[size], fc_crc32(state, size));
-    (void)host_ask(&host, FC_RESTORE_GUIDANCE, saved, size + 4u);
+    (void)host_ask(&host, kind, saved, size + 4u);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -60,8 +60,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         host.version = (kind > 127u) ? FC_LINK_VERSION : FC_LINK_NEWEST_VERSION;
         if (kind == RAW) {
             host_send(&host, &data[at], length);
-        } else if ((kind == FC_RESTORE_GUIDANCE) && (length < FC_SAVED_GUIDANCE_BYTES)) {
-            restore(&data[at], length);
+        } else if (((kind == FC_RESTORE_GUIDANCE) || (kind == FC_RESTORE_FILTER)) &&
+                   (length < FC_SAVED_GUIDANCE_BYTES)) {
+            restore(kind, &data[at], length);
         } else {
             (void)host_ask(&host, kind & 127u, &data[at], length);
         }

@@ -30,6 +30,7 @@ class FilterErrors:
     horizon_bias_km: tuple[float, ...]
     misalignment_rad: float
     sensed_dv_share: float
+    sensed_bias_km_s2: float
     acceleration_km_s2: float
     correlation_s: float
 

@@ -30,6 +30,7 @@ typedef struct {
     double horizon_bias_km[2]; /* of each body's radius, by fc_body */
     double misalignment_rad;   /* a fixed turn of all directions */
     double sensed_dv_share;    /* of a whole burn */
+    double sensed_bias_km_s2;  /* of the accelerometers, while they sense a push */
     double acceleration_km_s2; /* that nothing senses or models, */
     double correlation_s;      /* and how long it lasts; at least 60 */
 } fc_filter_errors;
@@ -49,7 +50,8 @@ typedef struct {
 } fc_sighting;
 
 /* What the accelerometers summed, taken as a steady push. Give a burn in parts of about 10 s, each
- * starting where the last ended. An impulse ends when it starts. */
+ * starting where the last ended, and likewise a vent that stands clear of their bias. An impulse
+ * ends when it starts. */
 typedef struct {
     double start_s, end_s;
     fc_vec3 dv_km_s;

@@ -11,6 +11,7 @@ from flightcode._core.navigation import LOWER_TRIANGLE, Solution
 from flightcode._support.constants import HOUR_S
 
 AXES = "radial", "along the track", "across the track"
+HISTORY_COLUMNS = 13
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,10 @@ class NavigationRecord:
             (scaled * np.linalg.solve(correlations, scaled[..., None])[..., 0]).sum(1)
         )
 
+    @property
+    def mean_normalised_error_squared(self) -> float:
+        return float(self.normalised_errors_squared.mean())
+
     @cached_property
     def history(self) -> Array:
         """Hours, six errors and six standard deviations: along AXES, in km and then in m/s."""
@@ -78,7 +83,7 @@ class NavigationRecord:
     def __str__(self) -> str:
         return (
             f"Navigation: {self.accepted:,} sightings taken and {self.rejected:,} rejected; "
-            f"mean normalised error squared {self.normalised_errors_squared.mean():.1f}"
+            f"mean normalised error squared {self.mean_normalised_error_squared:.1f}"
         )
 
     def document(self) -> dict[str, Any]:
@@ -86,7 +91,7 @@ class NavigationRecord:
         return {
             "sightings_accepted": self.accepted,
             "sightings_rejected": self.rejected,
-            "mean_normalised_error_squared": float(self.normalised_errors_squared.mean()),
+            "mean_normalised_error_squared": self.mean_normalised_error_squared,
             "time_s": self.times_s.tolist(),
             "position_error_km": history[:, 1:4].tolist(),
             "velocity_error_m_s": history[:, 4:7].tolist(),

@@ -27,6 +27,7 @@ class NavigationSettings(Checked):
     source: str = NOISY_TRUTH
     sighting_interval_s: float = 60.0
     sun_exclusion_deg: float = 15.0  # from a body's centre
+    least_sensed_m_s2: float = 2e-4  # between burns, a weaker push is lost in the bias
     pass_h: float = 2.0
     pass_interval_h: float = 24.0
     pass_margin_s: float = 1200.0
@@ -38,6 +39,7 @@ class NavigationSettings(Checked):
         self._keep("source", checked_choice("source", self.source, SOURCES))
         self._number("sighting_interval_s", at_least=1, at_most=HOUR_S)
         self._number("sun_exclusion_deg", at_least=0, at_most=180)
+        self._number("least_sensed_m_s2", at_least=0, at_most=1e6)
         self._number("pass_h", at_least=0.01, at_most=1000)
         self._number("pass_interval_h", at_least=0.01, at_most=1000)
         self._number("pass_margin_s", at_least=0, at_most=2 * HOUR_S)
@@ -83,6 +85,7 @@ def filter_errors(sigma: Dispersions) -> FilterErrors:
         horizon_bias_km=(told("earth_horizon_km"), told("moon_horizon_km")),
         misalignment_rad=told("misalignment_urad") * 1e-6,
         sensed_dv_share=told("sensed_dv_percent") / 100,
+        sensed_bias_km_s2=told("sensed_bias_m_s2") / 1e3,
         acceleration_km_s2=told("acceleration_m_s2") / 1e3,
         # At half the hold, a Gauss-Markov process builds up the same velocity in the long run.
         correlation_s=sigma.acceleration_hold_h * HOUR_S / 2,
