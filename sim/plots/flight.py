@@ -3,16 +3,15 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
-from matplotlib.patches import Circle
 from matplotlib.ticker import MaxNLocator
 
 from flightcode import BurnRequest, _core
-from flightcode._core import Array, Body
-from flightcode._support.constants import EARTH_RADIUS_KM, HOUR_S, MOON_RADIUS_KM
+from flightcode._support.constants import HOUR_S
 from flightcode._support.files import PathLike
 from flightcode._support.text import printable
 from flightcode.replay.trajectory import Leg, legs_of
@@ -21,10 +20,8 @@ from flightcode.solving.core_plan import burns_from_core
 from ..closed_loop.flight import Flight, judgement, verdict
 from ..closed_loop.mission import Mission
 from .navigation import TITLES, draw_error
-from .plan import best_plane, label_points, leg_times, lunar_reach_km
-from .style import BLUE, GREY, ORANGE, RED, SKY, saved_figure
-
-_UNIT_KM = 1000.0
+from .paths import Scene, Track, draw_view
+from .style import BLUE, GREY, ORANGE, RED, saved_figure
 
 
 def plot_flight(mission: Mission, flight: Flight, path: PathLike) -> None:
@@ -44,8 +41,9 @@ def plot_flight(mission: Mission, flight: Flight, path: PathLike) -> None:
                 draw_error([flight.navigation.history], component, axes)
         near, far, burns, solves = top.subplots(2, 2, height_ratios=(3, 2)).ravel()
         planned = _nominal_legs(mission, mission.nominal_plan)
-        _draw_about(near, mission, planned, flight, "moon")
-        _draw_about(far, mission, planned, flight, "earth")
+        scene = _scene(mission, planned, flight)
+        draw_view(near, scene, "near")
+        draw_view(far, scene, "earth")
         _draw_burns(burns, mission, mission.nominal_plan, flight)
         _draw_solves(solves, flight)
 
@@ -59,46 +57,23 @@ def _nominal_legs(mission: Mission, plan: _core.Plan) -> list[Leg]:
     return legs_of(scenario, mission.onboard_table, named, plan.flight.end.time_s)
 
 
-def _positions(table: _core.Table, legs: Sequence[Leg], center: Body) -> Array:
-    return np.vstack(
-        [_core.sample(table, leg.start, leg_times(leg), center, leg.how)[:, :3] for leg in legs]
-    )
-
-
-def _draw_about(
-    axes: Axes, mission: Mission, legs: Sequence[Leg], flight: Flight, center: Body
-) -> None:
-    table = mission.truth_table
-    planned = _positions(mission.onboard_table, legs, center)
-    flown = _positions(table, flight.legs, center) if flight.legs else planned[:1]
-    burns = [
-        (burn, np.array(_core.recenter(table, burn.ignition, center).position_km))
-        for burn in flight.burns
-        if center in ("moon", burn.ignition.center) and burn.dv_m_s
+def _scene(mission: Mission, legs: Sequence[Leg], flight: Flight) -> Scene:
+    planned = {"color": ORANGE, "linewidth": 3, "alpha": 0.6, "label": "planned"}
+    lines: list[tuple[Track, dict[str, Any]]] = [
+        (Track.along(mission.onboard_table, legs), planned)
     ]
-    reach_km = np.inf
-    if center == "moon":
-        large = [place for burn, place in burns if not burn.is_tcm]
-        reach_km = max(lunar_reach_km(planned, []), lunar_reach_km(flown, large))
-
-    def in_view(points: Array) -> Array:
-        return np.where(np.linalg.norm(points, axis=1, keepdims=True) <= reach_km, points, np.nan)
-
-    view = best_plane(np.nan_to_num(in_view(np.vstack([planned, flown])))) / _UNIT_KM
-    radius_km, colour = (MOON_RADIUS_KM, GREY) if center == "moon" else (EARTH_RADIUS_KM, SKY)
-    axes.add_patch(Circle((0, 0), radius_km / _UNIT_KM, color=colour, alpha=0.6, linewidth=0))
-    axes.plot(*(in_view(planned) @ view).T, color=ORANGE, linewidth=3, alpha=0.6, label="planned")
-    axes.plot(*(in_view(flown) @ view).T, color=BLUE, linewidth=1, label="flown")
-    shown = [(burn, place @ view) for burn, place in burns if np.linalg.norm(place) <= reach_km]
-    for i, (_, point) in enumerate(shown):
-        axes.plot(*point, "^", color=RED, markersize=6, label=None if i else "burn")
-    # A burn that is flown in parts is named once, at its first.
-    label_points(axes, list({burn.name: point for burn, point in reversed(shown)}.items())[::-1])
-    axes.set_aspect("equal", adjustable="datalim")
-    axes.margins(0.15)
-    axes.set_title(f"About the {center.title()}, in the plane nearest the paths")
-    axes.set(xlabel="1,000 km", ylabel="1,000 km")
-    axes.legend(loc="best")
+    if flight.legs:
+        flown = {"color": BLUE, "linewidth": 1, "label": "flown"}
+        lines.append((Track.along(mission.truth_table, flight.legs), flown))
+    burns = [burn for burn in flight.burns if burn.dv_m_s]
+    names = [burn.name for burn in burns]
+    return Scene(
+        lines,
+        # A burn that is flown in parts is named once, at its first.
+        [name * (name not in names[:i]) for i, name in enumerate(names)],
+        Track.at(mission.truth_table, [burn.ignition for burn in burns]),
+        flight.entry is not None,
+    )
 
 
 def _draw_burns(axes: Axes, mission: Mission, plan: _core.Plan, flight: Flight) -> None:
@@ -137,4 +112,4 @@ def _draw_solves(axes: Axes, flight: Flight) -> None:
     axes.set(title="Solves in flight", xlabel="h after the epoch", ylabel="Level II iterations")
     axes.set_ylim(bottom=0)
     if axes.lines:
-        axes.legend(loc="best")
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.17), ncols=3)

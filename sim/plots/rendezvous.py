@@ -14,6 +14,7 @@ from flightcode.design.kepler import Array
 from flightcode.design.rendezvous import Rendezvous, RendezvousProblem
 from flightcode.design.rendezvous.transfer import local_axes
 
+from .labels import label_points
 from .primer import draw_primer
 from .style import BLUE, GREEN, GREY, ORANGE, RED, saved_figure
 
@@ -66,7 +67,7 @@ def _draw_path(axes: Axes, found: Rendezvous, states: Array) -> None:
         u, v = plane @ impulse.delta_v * 0.35 * problem.length_unit / largest
         axes.plot(x, y, "o", color=ORANGE)
         axes.quiver(x, y, u, v, color=RED, angles="xy", scale_units="xy", scale=1, width=0.005)
-        axes.annotate(str(number), (x, y), xytext=(6, 6), textcoords="offset points")
+        label_points(axes, [(str(number), np.array([x, y]))])
     axes.set_aspect("equal", adjustable="datalim")
     axes.set(
         title=f"{found.total_dv:.6g} {units.speed}, seen in the target's plane",

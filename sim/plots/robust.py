@@ -13,6 +13,7 @@ from flightcode.design.robust.covariance import SIGMAS
 from flightcode.design.robust.dual import Array
 from flightcode.design.robust.history import History, history
 
+from .labels import label_points
 from .style import BLUE, GREY, ORANGE, RED, saved_figure
 
 _LOWEST_SHARE = 1e-5  # of a panel's peak: a perfect TCM takes a dispersion to nothing
@@ -78,9 +79,7 @@ def _finish_path(axes: Axes, design: Design, plane: Array) -> None:
         # Not add_patch, which would widen the view to a body that the path never nears.
         axes.add_artist(Circle((x, y), SURFACE_KM[body] / 1e3, color=GREY, alpha=0.4, linewidth=0))
     for j, burn in enumerate(transfer.burns):
-        x, y = plane @ trajectory.before(j).value[:3]
-        offset = (6, -12) if j % 2 else (6, 7)
-        axes.annotate(burn.name, (x, y), offset, textcoords="offset points", parse_math=False)
+        label_points(axes, [(burn.name, plane @ trajectory.before(j).value[:3])])
     axes.plot([], [], "v", color=GREY, label="TCM")
     axes.set_aspect("equal", adjustable="datalim")
     axes.margins(0.15)

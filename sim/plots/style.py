@@ -10,6 +10,8 @@ from matplotlib.rcsetup import cycler
 
 from flightcode._support.files import PathLike, replacing
 
+from .labels import settle_labels
+
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
@@ -47,5 +49,6 @@ def saved_figure(
     """A styled figure that is written to `path`, whole, when the block ends."""
     with styled_figure(size_in, title) as figure:
         yield figure
+        settle_labels(figure)
         with replacing(path) as scratch:
             figure.savefig(scratch)
