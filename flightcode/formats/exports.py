@@ -12,7 +12,10 @@ from flightcode.plan.records import Plan
 from flightcode.replay.sampled_path import sampled_path
 from flightcode.scenario.records import Scenario
 
+from .plan_file import delta_v_in
+
 _STATE_COLUMNS = ("x_km", "y_km", "z_km", "vx_km_s", "vy_km_s", "vz_km_s")
+_LOCAL_FRAMES = ("rtn", "vnb")
 _BYTES_A_LINE = 16
 
 
@@ -48,9 +51,10 @@ def save_burns_csv(plan: Plan, path: PathLike) -> None:
     """A row for each burn, with the state just before it."""
     steering = [f"direction_{x}" for x in "xyz"] + [f"direction_rate_{x}_1_s" for x in "xyz"]
     finite = ["engine", "duration_s", "throttle", "propellant_kg", *steering]
+    local = [f"dv_{frame}_{axis}_m_s" for frame in _LOCAL_FRAMES for axis in frame]
     size = ["dv_m_s", "dvx_m_s", "dvy_m_s", "dvz_m_s"]
     rows: list[Sequence[object]] = [
-        ["name", "time_s", "utc", "center", *_STATE_COLUMNS, *size, *finite]
+        ["name", "time_s", "utc", "center", *_STATE_COLUMNS, *size, *finite, *local]
     ]
     for burn in plan.burns:
         utc = plan.epoch.format(burn.time_s, "UTC", 6) if plan.epoch else ""
@@ -61,6 +65,8 @@ def save_burns_csv(plan: Plan, path: PathLike) -> None:
         else:
             row += inert(burn.engine or ""), burn.duration_s, burn.throttle, burn.propellant_kg
             row += *burn.direction, *burn.direction_rate_1_s
+        for frame in _LOCAL_FRAMES:
+            row += delta_v_in(burn, frame) or [""] * 3
         rows.append(row)
     save_csv(rows, path)
 

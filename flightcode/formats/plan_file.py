@@ -17,6 +17,7 @@ from flightcode.scenario.concessions import CONCESSIONS
 from flightcode.scenario.patches import PatchPoint, check_patches
 from flightcode.scenario.records import Entry
 from flightcode.sky.epoch import Epoch
+from flightcode.sky.frames import orbit_axes
 
 from .scenario_file import read_center, read_entry, read_patch_point
 
@@ -71,6 +72,15 @@ def plan_document(plan: Plan) -> dict[str, Any]:
 
 def entry_document(entry: EntryValues) -> dict[str, Any]:
     return _present(**asdict(entry))
+
+
+def delta_v_in(burn: Burn, frame: str) -> list[float] | None:
+    """In the axes of the orbit at ignition. A path straight up or down has none."""
+    try:
+        axes = orbit_axes(frame, burn.ignition.vector)
+    except InputError:
+        return None
+    return [float(axis @ burn.delta_v_m_s) for axis in axes]
 
 
 def read_plan(top: Fields) -> Plan:
@@ -129,6 +139,8 @@ def _burn_document(burn: Burn, epoch: Epoch | None) -> dict[str, Any]:
         utc=epoch and epoch.format(burn.time_s),
         **asdict(burn.ignition),
         dv_m_s=burn.dv_m_s,
+        delta_v_rtn_m_s=delta_v_in(burn, "rtn"),
+        delta_v_vnb_m_s=delta_v_in(burn, "vnb"),
     )
     if not burn.finite:
         return common | _present(delta_v_m_s=burn.delta_v_m_s)

@@ -70,7 +70,7 @@ def _ink(axes: Axes) -> Array:
             points = np.column_stack([np.interp(even, along, column) for column in points.T])
         found.append(points)
     for patch in axes.patches:
-        outline = patch.get_verts()
+        outline = np.asarray(patch.get_verts())
         middle = outline.mean(axis=0)
         found += [middle + share * (outline - middle) for share in (0.4, 0.7, 0.85, 1.0)]
     return np.vstack(found)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from flying import example, solved
+from matplotlib.text import Text
 
 from flightcode.replay.trajectory import legs_of
 from flightcode.solving.mission_table import table_for
@@ -32,9 +33,7 @@ def test_labels_keep_off_a_line_and_off_each_other():
         (line,) = axes.plot([-1, 1], [-1, 1])
         label_points(axes, [("first burn", np.zeros(2)), ("second burn", np.zeros(2))])
         settle_labels(figure)
-        for text in axes.texts:
-            text.arrow_patch = None
-        first, second = (text.get_window_extent() for text in axes.texts)
+        first, second = (Text.get_window_extent(text) for text in axes.texts)
     drawn = line.get_path().transformed(axes.transData)
     assert not first.overlaps(second)
     assert not any(drawn.intersects_bbox(box, filled=False) for box in (first, second))

@@ -4,7 +4,8 @@ import messages as m
 import numpy as np
 import pytest
 
-from flightcode import InputError, State, load_state, parse_scenario
+from flightcode import Burn, InputError, Plan, State, load_state, parse_scenario
+from flightcode.formats.plan_file import plan_document
 from flightcode.scenario.dispersions import Dispersions
 
 LUNAR_ORBIT = """
@@ -59,3 +60,11 @@ def test_vnb_is_velocity_then_normal_then_outward(tmp_path):
     dispersions = Dispersions(covariance=given, covariance_frame="VNB")
     factor = dispersions.initial_factor(State.of(0.0, "earth", vector))
     assert factor @ factor.T == pytest.approx(wanted)
+
+
+def test_a_burn_is_reported_in_rtn_and_vnb():
+    climbing = State(0.0, "earth", (9000, 0, 0), (3, 4, 0))
+    burn = Burn(name="TCM", ignition=climbing, delta_v_m_s=(5, 0, 2))
+    (written,) = plan_document(Plan(status="converged", burns=(burn,)))["burns"]
+    assert written["delta_v_rtn_m_s"] == pytest.approx([5, 0, 2])
+    assert written["delta_v_vnb_m_s"] == pytest.approx([3, 2, 4])
