@@ -11,11 +11,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from flightcode import _core, load_scenario
-from flightcode._core.guidance import HostComputer, Mission, Report
+from flightcode._core.guidance import Action, HostComputer, Mission, Report, SensedDv
 from flightcode._core.link import Request
 from flightcode._core.wire import encode
 from flightcode.solving.problem import core_problem
-from flightsim.closed_loop.mission import prepare_mission
+from flightsim.closed_loop.mission import decide, prepare_mission
 from flightsim.examples import example_path
 from flightsim.pil.packets import Packet
 
@@ -69,19 +69,36 @@ def _link_seeds(table: _core.Table, mission: Mission) -> list[bytes]:
     steps = _record(Request.RUN, struct.pack("<I", 3)) + _record(Request.GET_PLAN)
     start = encode("fc_mission", mission)
     report = encode("fc_report", Report(problem.state, problem.mass_kg, problem.mass_kg / 2))
-    decide = _record(Request.REPORT, report) + steps + _record(Request.GET_DECISION)
+    deciding = _record(Request.REPORT, report) + steps + _record(Request.GET_DECISION)
     computer = HostComputer()
     computer.start(table, mission, solved)
     unsealed = computer.save()[:-4]  # the fuzzer adds the checksum
     return [
-        _record(Request.RESTORE_GUIDANCE, unsealed) + decide + _record(Request.SAVE_GUIDANCE),
-        _record(Request.START_MISSION, start + b"\0") + decide,
-        _record(Request.START_MISSION, start + b"\1" + plan) + decide,
+        _record(Request.RESTORE_GUIDANCE, unsealed) + deciding + _record(Request.SAVE_GUIDANCE),
+        _record(Request.START_MISSION, start + b"\0") + deciding,
+        _record(Request.START_MISSION, start + b"\1" + plan) + deciding,
+        _steered_burn(computer, table, Report(problem.state, problem.mass_kg, problem.mass_kg / 2)),
         _record(_RAW, Packet(Request.HELLO, 7).framed() + Packet(Request.GET_PLAN, 2).framed()),
         _record(Request.BEGIN, posed) + steps,
         _record(Request.BEGIN_REPLAN, posed + plan) + steps,
         _record(Request.BEGIN_CORRECTION, posed + patches) + steps,
     ]
+
+
+def _steered_burn(computer: HostComputer, table: _core.Table, report: Report) -> bytes:
+    """From the state that is saved at the first order: three cycles, and the report of them."""
+    while (decision := decide(computer, report)).action == Action.COAST:
+        state = _core.propagate(table, report.navigation, decision.wake_s).end
+        report = replace(report, navigation=state)
+    ignition_s, (x, y, z) = decision.command.ignition_s, decision.command.direction
+    records = _record(Request.RESTORE_GUIDANCE, computer.save()[:-4])
+    for lit_s in range(4):
+        dv_km_s = 1.4e-3 * lit_s
+        sensed = SensedDv(ignition_s + lit_s, (dv_km_s * x, dv_km_s * y, dv_km_s * z))
+        records += _record(Request.STEER, encode("fc_sensed_dv", sensed))
+    state = _core.propagate(table, report.navigation, ignition_s + lit_s).end
+    report = replace(report, navigation=state, sensed_dv_km_s=dv_km_s, burn_duration_s=lit_s)
+    return records + _record(Request.REPORT, encode("fc_report", report))
 
 
 def _record(kind: int, contents: bytes = b"") -> bytes:

@@ -40,9 +40,11 @@ static fc_thrust_law law_with(const basis *base, const double *controls)
     return law;
 }
 
-/* The state at the goal's time, less the goal, all in km/s. */
-static void find_miss(const basis *base, const double *controls, double miss[6])
+/* With one control nudged: the state at the goal's time, less the goal, all in km/s. */
+static void find_miss(const basis *base, int32_t control, double nudge_km_s, double miss[6])
 {
+    double controls[CONTROLS] = {0.0};
+    controls[control] = nudge_km_s;
     const fc_steered_burn *burn = base->burn;
     const fc_thrust_law law = law_with(base, controls);
     const double span_s = fc_burn_length_km_s(law.exhaust_km_s, burn->to_go_km_s + controls[0]) /
@@ -76,15 +78,12 @@ static bool solve(const basis *base, fc_vec3 ordered_rate_1_s, int32_t count, do
 {
     const double nudge_km_s = LEAST_NUDGE_KM_S + (NUDGE_SHARE * base->burn->to_go_km_s);
     const fc_vec3 extra_rate_1_s = fc_sub(base->burn->law.aim_rate_1_s, ordered_rate_1_s);
-    double controls[CONTROLS] = {0.0};
     double miss[6];
     double slopes[CONTROLS][6];
     double normal[FC_PACKED_LENGTH(CONTROLS)];
-    find_miss(base, controls, miss);
+    find_miss(base, 0, 0.0, miss);
     for (int32_t i = 0; i < count; i++) {
-        controls[i] = nudge_km_s;
-        find_miss(base, controls, slopes[i]);
-        controls[i] = 0.0;
+        find_miss(base, i, nudge_km_s, slopes[i]);
         for (int32_t k = 0; k < 6; k++) {
             slopes[i][k] = (slopes[i][k] - miss[k]) / nudge_km_s;
         }

@@ -108,7 +108,7 @@ class Spacecraft:
     @property
     def sensed_km_s(self) -> Array:
         """The sum of all delta-v so far but gravity's."""
-        return np.array(self._craft.scStateOutMsg.read().TotalAccumDV_CN_N) / 1e3
+        return np.asarray(np.divide(self._craft.scStateOutMsg.read().TotalAccumDV_CN_N, 1e3))
 
     def add_impulse(self, dv_km_s: Array) -> None:
         self._set_vector_m(self._vector_m() + np.concatenate([np.zeros(3), dv_km_s * 1e3]))
