@@ -46,6 +46,18 @@ def test_a_mission_with_an_engine_failure_and_a_reset_is_flown_as_on_the_host(pr
     assert cost["instructions"]["total"] > cost["instructions"]["longest_decision"] > 0
 
 
+@pytest.mark.parametrize("processor", PROCESSORS)
+def test_the_filter_gives_the_hosts_bits_through_a_reset(processor):
+    skip_without_tools(processor)
+    words = "fly", example_path("course-correction"), "--json", "--navigation", "optical"
+    words += "--fault", "reset,down_s=30,time_h=1", "--fault", "lost-camera,time_h=2,duration_h=9"
+    flown = flightcode(*words, "--processor", processor, "--timeout-s", 120).json
+    cost = flown.pop("processor")["instructions"]
+    assert flown == flightcode(*words).json
+    assert flown["navigation"]["sightings_accepted"] > 100
+    assert 0 < cost["longest_filter_step"] < 1e6
+
+
 @pytest.fixture
 def dead_target(tmp_path):
     """A command that never answers, and a pipe that stays open for as long as it lives."""
