@@ -17,7 +17,7 @@ BUILD = ROOT / "build"
 KIB = 1024
 
 # The folders of csrc that fly.
-FLIGHT_PARTS = ("math", "dynamics", "targeting", "records", "guidance", "link")
+FLIGHT_PARTS = ("math", "dynamics", "targeting", "records", "navigation", "guidance", "link")
 
 # For instrumented builds, where unrolled loops take minutes to compile.
 PLAIN_CLANG = ("-DCMAKE_C_COMPILER=clang", "-DCMAKE_C_FLAGS_RELEASE=-O1", "-DFLIGHTCODE_UNROLL=OFF")

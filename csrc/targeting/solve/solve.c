@@ -192,8 +192,7 @@ void fc_continue_solve(fc_solver *solve)
     }
     effort->steps++;
     solve->task.work = 0;
-    for (int32_t i = 0;
-         (i < MAX_ADVANCES) && has_time_left(solve) && (solve->stage != FC_SOLVED);
+    for (int32_t i = 0; (i < MAX_ADVANCES) && has_time_left(solve) && (solve->stage != FC_SOLVED);
          i++) {
         solve->task.work += WORK_AN_ADVANCE;
         if (solve->stage == FC_ATTEMPTING) {
