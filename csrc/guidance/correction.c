@@ -8,7 +8,6 @@
 #include "guidance/passes.h"
 #include "guidance/schedule.h"
 #include "guidance/vehicle.h"
-#include "guidance/watch.h"
 #include "targeting/task.h"
 
 /* With no later chance, these shares of the corridor and of the site's tolerance call for a

@@ -3,7 +3,6 @@
 #include "dynamics/conic.h"
 #include "guidance/estimate.h"
 #include "guidance/tcm_rules.h"
-#include "guidance/watch.h"
 
 /* No plan is worth making on errors past these: a share of the distance, and a speed. */
 #define VAGUE_SHARE 0.02

@@ -2,7 +2,6 @@
 
 #include "guidance/estimate.h"
 #include "guidance/knowledge.h"
-#include "guidance/watch.h"
 
 /* Sightings go on while the position's error is over this share of the distance. In low lunar orbit
  * a gravity field that the table lacks takes it there within the hour. */

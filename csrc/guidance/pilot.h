@@ -307,6 +307,11 @@ static inline bool fc_is_alert(const fc_pilot *pilot)
     return fc_is_blind(pilot) || pilot->navigation.pushed || pilot->vehicle.leaking;
 }
 
+static inline bool fc_reaches_earth(const fc_watch *watch)
+{
+    return (watch->fate == FC_ENTERS) || (watch->fate == FC_PASSES_EARTH);
+}
+
 static inline bool fc_plan_stands(const fc_pilot *pilot)
 {
     return pilot->course.standing == FC_STANDING;

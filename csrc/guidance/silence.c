@@ -2,7 +2,6 @@
 
 #include "guidance/correction.h"
 #include "guidance/knowledge.h"
-#include "guidance/watch.h"
 
 /* Shares of the longest silence. Main burns leave little propellant to spare, so a leak must be
  * seen sooner while they remain, and sooner still while navigation is refused or something pushes

@@ -12,9 +12,4 @@ bool fc_advance_watch(fc_pilot *pilot);
 /* Whether the coast passes so low over the Moon that something must be done. */
 bool fc_sees_low_pass(const fc_pilot *pilot);
 
-static inline bool fc_reaches_earth(const fc_watch *watch)
-{
-    return (watch->fate == FC_ENTERS) || (watch->fate == FC_PASSES_EARTH);
-}
-
 #endif

@@ -278,19 +278,19 @@ static void wire_guidance_rules(fc_wire *wire, fc_guidance_rules *rules)
 }
 
 /* One for each burn, and never fewer than six, so that the bytes are the same under any limits. */
-static void wire_burn_engines(fc_wire *wire, fc_mission *mission)
+static void wire_burn_engines(fc_wire *wire, int32_t engines[FC_MAX_BURNS], int32_t burn_count)
 {
     const int32_t least = 6;
-    for (int32_t i = 0; (i < least) || (i < mission->problem.burn_count); i++) {
+    for (int32_t i = 0; (i < least) || (i < burn_count); i++) {
         int32_t padding = 0;
-        fc_wire_i32(wire, (i < FC_MAX_BURNS) ? &mission->burn_engines[i] : &padding);
+        fc_wire_i32(wire, (i < FC_MAX_BURNS) ? &engines[i] : &padding);
     }
 }
 
 void fc_wire_mission(fc_wire *wire, fc_mission *mission)
 {
     fc_wire_problem(wire, &mission->problem);
-    wire_burn_engines(wire, mission);
+    wire_burn_engines(wire, mission->burn_engines, mission->problem.burn_count);
     fc_wire_count(wire, &mission->engine_count, FC_MAX_ENGINES);
     for (int32_t i = 0; i < mission->engine_count; i++) {
         wire_engine(wire, &mission->engines[i]);

@@ -113,4 +113,4 @@ def test_a_tcm_holds_only_the_ends_of_ranges_that_it_must():
     seen = np.array([[2.0, 2.5, 0], [0, 3, -5], [2, 0, 0]])
     # Mending the first target mends the second; leaves it alone; and breaks it.
     expected = [[-2, 0, 0], [0, -2, 2], [-2, 1, 0]]
-    assert samples._command(seen, lever) == pytest.approx(np.array(expected))
+    assert samples._command(seen, lever, np.zeros(3)) == pytest.approx(np.array(expected))

@@ -109,8 +109,9 @@ def test_losing_the_only_engine_before_departure_is_not_fatal():
 
 
 def test_an_error_in_a_flight_is_fatal(monkeypatch):
+    bench, _ = april()
     monkeypatch.setattr(trials, "fly_mission", lambda *_: 1 / 0)
-    trial = trials.fly_trial(april()[0], Case(0))
+    trial = trials.fly_trial(bench, Case(0))
     assert (trial.outcome, trial.verdict) == ("crashed", trials.FATAL)
 
 
