@@ -4,6 +4,8 @@
 #include "records/filter_records.h"
 
 _Static_assert(FC_REQUEST_BYTES > (2u * sizeof(fc_observations)), "an update must fit a request");
+_Static_assert(FC_REPLY_BYTES >= (FC_SAVED_FILTER_BYTES + sizeof(fc_decision)),
+               "a saved filter must fit a reply, as saved guidance does");
 
 void fc_read_filter_request(fc_link *link, fc_wire *wire)
 {

@@ -114,12 +114,13 @@ def test_memory_follows_the_limits(tmp_path):
 
 def test_the_storage_is_enough_where_one_limit_dwarfs_the_rest():
     """So a member that grows with a limit cannot be counted among the fixed words."""
-    users = "targeting/targeter.c", "guidance/guidance.c", "link/link.c"
+    users = [path for path in CSRC.rglob("*.c") if "_Static_assert" in path.read_text()]
+    assert {"targeter.c", "guidance.c", "link.c"} <= {path.name for path in users}
     most = {"BURNS": 32, "PATCH_POINTS": 128, "PATCH_CONSTRAINTS": 64, "GRAVITY_DEGREE": 80}
     most |= {"ENGINES": 31, "TCMS": 31}
     for limits in [LEAST, *(LEAST | {name: most.get(name, 1000)} for name in DEFAULTS)]:
         limits = limits | {"PATCH_POINTS": max(limits["PATCH_POINTS"], limits["BURNS"] + 1)}
-        run("cc", "-fsyntax-only", *INCLUDES, *defines(limits), *(CSRC / name for name in users))
+        run("cc", "-fsyntax-only", *INCLUDES, *defines(limits), *users)
 
 
 @pytest.mark.parametrize("limits", [SMALL, LARGE], ids=["small", "large"])

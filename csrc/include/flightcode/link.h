@@ -90,9 +90,11 @@ typedef struct {
 #define FC_REPLY_BYTES (FC_SAVED_GUIDANCE_BYTES + sizeof(fc_decision))
 
 /* The longest request holds a stored table, which is smaller than a loaded one. Where the limits
- * make tables small, it holds a saved state, or a mission with a plan or with patch points. */
+ * make tables small, it holds a saved state, or a mission with a plan or with patch points, or the
+ * filter's observations, which no limit shrinks. */
 #define FC_TABLE_REQUEST_BYTES (sizeof(fc_table) + sizeof(fc_plan))
-#define FC_OTHER_REQUEST_BYTES (FC_REPLY_BYTES + sizeof(fc_patch_problem))
+#define FC_OTHER_REQUEST_BYTES                                                                     \
+    (FC_REPLY_BYTES + sizeof(fc_patch_problem) + (2u * sizeof(fc_observations)))
 #define FC_REQUEST_BYTES                                                                           \
     ((FC_TABLE_REQUEST_BYTES > FC_OTHER_REQUEST_BYTES) ? FC_TABLE_REQUEST_BYTES                    \
                                                        : FC_OTHER_REQUEST_BYTES)

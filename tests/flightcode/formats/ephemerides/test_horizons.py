@@ -122,7 +122,7 @@ def test_other_centres_are_moved_to_the_earth(read, center, links):
         km, km_day = segment.compute_and_differentiate(JD, np.array(TIMES_S) / 86400)
         states += sign * np.vstack([km, km_day / 86400]).T
     with pytest.warns(Notice, match="moved from"):
-        found = read(table(states, Center_body_name=center), ephemeris_file=ephemeris._DE421)
+        found = read(table(states, Center_body_name=center), ephemeris_file=ephemeris.DE421)
     assert found.state.position_km == pytest.approx(m.coast(300)[:3], abs=1e-5)
     assert found.state.velocity_km_s == pytest.approx(m.coast(300)[3:], abs=1e-7)
 
