@@ -19,6 +19,9 @@ from flightsim.closed_loop.mission import Mission
 
 MAIN, BACKUP = "main", "backup"
 
+# These flights have no camera to lose or mislead.
+KINDS = tuple(k for k in kinds.KINDS if k not in (kinds.LOST_CAMERA, kinds.FALSE_SIGHTINGS))
+
 MOMENT_WEIGHTS = {"in a burn": 30, "before a burn": 10, "perilune": 15, "last hours": 15, "any": 30}
 BEFORE_A_BURN_H, ABOUT_A_PERILUNE_H, LAST_HOURS = 0.5, 0.75, 8.0
 CHANCE_OF_TWO, CHANCE_THAT_TWO_ARE_CLOSE = 0.5, 0.5

@@ -22,7 +22,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import tomlkit
-from random_faults import BACKUP, MAIN, random_faults, timeline_of
+from random_faults import BACKUP, KINDS, MAIN, random_faults, timeline_of
 from random_scenarios import random_return
 
 from flightcode import parse_scenario
@@ -30,7 +30,7 @@ from flightcode._support.files import write_whole
 from flightcode._support.text import format_table
 from flightsim import Fault
 from flightsim.campaign.runs import Run, fly_run
-from flightsim.closed_loop.faults.kinds import DELAY, KINDS
+from flightsim.closed_loop.faults.kinds import DELAY
 from flightsim.closed_loop.flight import CORRIDOR_ONLY, LUNAR_IMPACT, ON_TARGET
 from flightsim.closed_loop.loop import fly_mission
 from flightsim.closed_loop.mission import Mission, prepare_mission

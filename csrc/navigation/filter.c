@@ -47,7 +47,8 @@ static fc_status check_call(const fc_filter *filter, const void *argument)
         return FC_NULL_ARGUMENT;
     }
     const bool sealed = tracks_of(filter)->seal == SEAL;
-    if (sealed != (tracks_of(filter)->checksum == checksum_of(filter))) {
+    const bool adds_up = tracks_of(filter)->checksum == checksum_of(filter);
+    if (sealed != adds_up) {
         return FC_BAD_MEMORY;
     }
     return sealed ? FC_OK : FC_NOT_BEGUN;

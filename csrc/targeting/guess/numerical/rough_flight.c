@@ -114,7 +114,8 @@ bool fc_rough_step(fc_rough_flight *flight, fc_task *task, double end_s)
             state->velocity_km_s, state->time_s - start_s - kicked_s, flight->tide_km_s2);
         const bool lunar = state->center == FC_MOON;
         const double moon_km = lunar ? fc_norm(state->position_km) : flight->partner_km;
-        if (lunar != (moon_km < FC_MOON_SPHERE_KM)) {
+        const bool in_sphere = moon_km < FC_MOON_SPHERE_KM;
+        if (lunar != in_sphere) {
             *state = fc_state_about_nearest(task->table, state);
             feel_tide(flight, task->table);
             task->work += STEP_WORK;

@@ -41,7 +41,15 @@ static double draw(fc_batch *batch)
     x ^= x >> 17u;
     x ^= x << 5u;
     batch->dice = x;
-    return (double)(int32_t)(x >> 8u) * (1.0 / 16777216.0);
+    x >>= 8u;
+    return (double)(int32_t)x * (1.0 / 16777216.0);
+}
+
+/* A whole number from 0 to count - 1. */
+static int32_t draw_below(fc_batch *batch, int32_t count)
+{
+    const double place = draw(batch) * (double)count;
+    return (int32_t)place;
 }
 
 static double draw_between(fc_batch *batch, double low, double high)
@@ -293,13 +301,13 @@ static bool draw_afresh(fc_batch *batch, fc_task *task, const fc_chart *chart, d
 /* Aims a parent's last impulse at another day, or plane. */
 static bool draw_variant(fc_batch *batch, fc_task *task, const fc_chart *chart, fc_itinerary *seed)
 {
-    const fc_stop_kind last =
-        seed->has[FC_LATE] ? FC_LATE : (seed->has[FC_FLYBY] ? FC_FLYBY : FC_LEAD);
+    const fc_stop_kind before_late = seed->has[FC_FLYBY] ? FC_FLYBY : FC_LEAD;
+    const fc_stop_kind last = seed->has[FC_LATE] ? FC_LATE : before_late;
     fc_trace trace;
     if (!fc_trace_itinerary(task, chart, seed, NULL, &trace)) {
         return false;
     }
-    const double days = (double)((int32_t)(3.0 * draw(batch)) - 1);
+    const double days = (double)draw_below(batch, 3) - 1.0;
     fc_state state = trace.after[last];
     state.velocity_km_s = fc_sub(state.velocity_km_s, trace.kick_km_s[last]);
     const fc_vec3 kick_km_s = kick_home(
@@ -439,7 +447,7 @@ void fc_begin_batch(fc_batch *batch, const fc_task *task, const fc_chart *chart,
         batch->kind = FC_FRESH_SEEDS;
         batch->left = (spare >= 0) ? (FRESH_SEEDS * DRAWS_A_SEED) : 0;
         if ((spare > 0) && has_particular_burns(&task->problem)) {
-            shape->first_burn = (int32_t)(draw(batch) * ((double)spare + 1.0));
+            shape->first_burn = draw_below(batch, spare + 1);
         }
     } else if (parent_count > 0) {
         const double share = draw(batch);
