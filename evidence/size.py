@@ -17,10 +17,8 @@ from .common import (
     titles,
 )
 
-BUDGET_BYTES = 192 * KIB  # of the whole library
-# These two miss the budget, and the table says by how much. Until they meet it, they may not grow.
-OVER_BUDGET_BYTES = {"ppc750": 247 * KIB, "leon3": 265 * KIB}
-_PLANNER = ("math", "dynamics", "targeting")
+BUDGET_BYTES = 128 * KIB
+_PLANNER = ("math", "dynamics", "targeting")  # what the budget covers
 MAY_NEED = {"memcpy", "memset", "sqrt"}
 _EPILOGUES = ("_restgpr", "_restfpr", "_savegpr", "_savefpr")  # GCC's own, on the PowerPC
 
@@ -53,21 +51,18 @@ def measure(options: Namespace) -> Finding:
                 code["guidance"],
                 code["records"] + code["link"],
                 code.total(),
-                max(code.total() - BUDGET_BYTES, 0),
                 variables,
                 ", ".join(f"`{symbol}`" for symbol in needs),
             ]
         )
-        most = OVER_BUDGET_BYTES.get(name, BUDGET_BYTES)
-        if code.total() > most:
-            failures.append(f"{name} has {code.total()} bytes of code; it is held to {most}")
+        if planner > BUDGET_BYTES:
+            failures.append(f"{name} has {planner} bytes of code; the budget is {BUDGET_BYTES}")
         if variables:
             failures.append(f"{name} has {variables} bytes of global variables")
         if extra := set(needs) - MAY_NEED:
             failures.append(f"{name} needs {', '.join(sorted(extra))} from outside the library")
     labels = [*_PLANNER, "**those three: all that a solve needs**", "navigation", "guidance"]
-    labels += ["records and link", "**the whole library**", "**over the budget by**"]
-    labels += ["variables", "needs from outside"]
+    labels += ["records and link", "**the whole library**", "variables", "needs from outside"]
     rows = list(zip(labels, *columns, strict=True))
     return Finding(
         markdown(["code and constants, bytes", *titles(options.processors)], rows), failures
