@@ -6,6 +6,7 @@ option(FLIGHTCODE_TESTS "Build the C tests and the example" ${PROJECT_IS_TOP_LEV
 option(FLIGHTCODE_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(FLIGHTCODE_FUZZ "Build the fuzzers in place of the tests; needs Clang" OFF)
 option(FLIGHTCODE_WERROR "Treat warnings as errors" OFF)
+option(FLIGHTCODE_CONICS_ONLY "Leave out the numerical guesses, to save code" OFF)
 include(CMakeDependentOption)
 cmake_dependent_option(FLIGHTCODE_UNROLL "Unroll the integrator: faster, larger, the same bits" ON
                        "NOT CMAKE_CROSSCOMPILING" OFF)

@@ -6,6 +6,7 @@ add_library(flightcode STATIC
   math/least_distance.c
   math/self_test.c
   math/triangular.c
+  math/vector.c
   dynamics/conic.c
   dynamics/dense_output.c
   dynamics/dormand_prince.c
@@ -48,15 +49,6 @@ add_library(flightcode STATIC
   targeting/guess/guesses.c
   targeting/guess/ignition_times.c
   targeting/guess/long_burn.c
-  targeting/guess/numerical/chart.c
-  targeting/guess/numerical/family.c
-  targeting/guess/numerical/itinerary.c
-  targeting/guess/numerical/merit.c
-  targeting/guess/numerical/points.c
-  targeting/guess/numerical/rough_flight.c
-  targeting/guess/numerical/seeds.c
-  targeting/guess/numerical/trace.c
-  targeting/guess/numerical/tuning.c
   targeting/guess/survey.c
   targeting/guess/warm_start.c
   targeting/solve/attempt.c
@@ -107,6 +99,21 @@ add_library(flightcode STATIC
   link/link_records.c
   link/requests.c
 )
+if(FLIGHTCODE_CONICS_ONLY)
+  target_compile_definitions(flightcode PUBLIC FC_CONICS_ONLY)
+else()
+  target_sources(flightcode PRIVATE
+    targeting/guess/numerical/chart.c
+    targeting/guess/numerical/family.c
+    targeting/guess/numerical/itinerary.c
+    targeting/guess/numerical/merit.c
+    targeting/guess/numerical/points.c
+    targeting/guess/numerical/rough_flight.c
+    targeting/guess/numerical/seeds.c
+    targeting/guess/numerical/trace.c
+    targeting/guess/numerical/tuning.c
+  )
+endif()
 add_library(flightcode::flightcode ALIAS flightcode)
 # Not a public compile feature: a parent that has only C++ enabled could not resolve one of C's.
 set_target_properties(flightcode PROPERTIES C_STANDARD 11 C_STANDARD_REQUIRED ON C_EXTENSIONS OFF)

@@ -1,5 +1,6 @@
 """Builds, tools and tables."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -61,7 +62,7 @@ def build_on_host(name: str, *options: str) -> Path:
 @cache
 def build_port(processor: str) -> Path:
     PROCESSORS[processor].require_tools()
-    run("cmake", "--preset", processor)
+    run("cmake", "--preset", processor, "-DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
     run("cmake", "--build", "--preset", processor, "--parallel", os.cpu_count())
     return BUILD / processor
 
@@ -75,6 +76,13 @@ def flight_sources() -> list[Path]:
     """Relative to csrc."""
     found = (path.relative_to(ROOT / "csrc") for path in (ROOT / "csrc").rglob("*.c"))
     return sorted(path for path in found if part_of(path) in FLIGHT_PARTS)
+
+
+def built_sources(build: Path) -> list[Path]:
+    """The flight sources that a port's library is made of."""
+    commands = json.loads((build / "compile_commands.json").read_text(encoding="utf-8"))
+    built = {Path(command["file"]) for command in commands}
+    return [source for source in flight_sources() if ROOT / "csrc" / source in built]
 
 
 def compiled(build: Path, source: Path, suffix: str) -> Path:

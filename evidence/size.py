@@ -9,8 +9,8 @@ from .common import (
     KIB,
     Finding,
     build_port,
+    built_sources,
     compiled,
-    flight_sources,
     markdown,
     part_of,
     run,
@@ -27,7 +27,7 @@ def measure(options: Namespace) -> Finding:
     columns, failures = [], []
     for name in options.processors:
         prefix = PROCESSORS[name].compiler.removesuffix("gcc")
-        sources = flight_sources()
+        sources = built_sources(build_port(name))
         objects = [compiled(build_port(name), source, ".obj") for source in sources]
         code: Counter[str] = Counter()
         variables = 0

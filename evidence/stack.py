@@ -9,7 +9,7 @@ from pathlib import Path
 
 from flightcode._support.errors import FlightcodeError
 
-from .common import KIB, ROOT, Finding, build_port, compiled, flight_sources, markdown, titles
+from .common import KIB, ROOT, Finding, build_port, built_sources, compiled, markdown, titles
 
 BUDGET_BYTES = 16 * KIB
 PROGRAM = "fc_runtime_start"
@@ -44,7 +44,7 @@ def stack_bounds(graphs: Iterable[str]) -> dict[str, int]:
 
 def bounds_on(processor: str) -> dict[str, int]:
     build = build_port(processor)
-    graphs: list[Path] = [compiled(build, source, ".ci") for source in flight_sources()]
+    graphs: list[Path] = [compiled(build, source, ".ci") for source in built_sources(build)]
     graphs += (build / "csrc" / "ports").rglob("*.ci")
     return stack_bounds(path.read_text(encoding="utf-8") for path in graphs)
 

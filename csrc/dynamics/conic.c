@@ -33,7 +33,7 @@ static stumpff stumpff_of(double z)
 fc_conic fc_conic_through(double mu, const fc_state *state)
 {
     fc_conic conic = {
-        .epoch = *state, .root_mu = fc_sqrt(mu), .radius_km = fc_norm(state->position_km)};
+        .epoch = *state, .root_mu = fc_sqrt(mu), .radius_km = fc_norm_of(&state->position_km)};
     conic.sigma = fc_dot(state->position_km, state->velocity_km_s) / conic.root_mu;
     conic.alpha_1_km =
         (2.0 / conic.radius_km) - (fc_dot(state->velocity_km_s, state->velocity_km_s) / mu);
@@ -101,7 +101,7 @@ double fc_conic_anomaly_at(const fc_conic *conic, double time_s)
 
 fc_planar fc_planar_of(const fc_state *state)
 {
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     return (fc_planar){radius_km, fc_dot(state->position_km, state->velocity_km_s) / radius_km,
                        fc_norm(fc_cross(state->position_km, state->velocity_km_s)) / radius_km};
 }
@@ -128,6 +128,11 @@ static double semi_latus_rectum(double mu, fc_planar point)
 double fc_periapsis_radius(double mu, fc_planar point)
 {
     return semi_latus_rectum(mu, point) / (1.0 + eccentricity_of(mu, point));
+}
+
+double fc_periapsis_of(double mu, const fc_state *state)
+{
+    return fc_periapsis_radius(mu, fc_planar_of(state));
 }
 
 /* At periapsis q the energy is E = h^2 / (2 q^2) - mu / q, so dq = (d(h^2) / 2 - q^2 dE) / (mu e).
@@ -257,4 +262,11 @@ fc_vec3 fc_transfer_velocity(double mu, fc_vec3 from_km, fc_vec3 to_km, double d
         high = (time_s < duration_s) ? high : z;
     }
     return fc_scale(1.0 / (a * fc_sqrt(y / mu)), fc_add_scaled(to_km, (y / r1) - 1.0, from_km));
+}
+
+fc_state fc_conic_at_time(const fc_conic *conic, double time_s)
+{
+    fc_state state = fc_conic_at_anomaly(conic, fc_conic_anomaly_at(conic, time_s));
+    state.time_s = time_s;
+    return state;
 }

@@ -22,12 +22,7 @@ fc_conic fc_conic_of(const fc_table *table, const fc_state *state);
 fc_state fc_conic_at_anomaly(const fc_conic *conic, double anomaly);
 double fc_conic_anomaly_at(const fc_conic *conic, double time_s);
 
-static inline fc_state fc_conic_at_time(const fc_conic *conic, double time_s)
-{
-    fc_state state = fc_conic_at_anomaly(conic, fc_conic_anomaly_at(conic, time_s));
-    state.time_s = time_s;
-    return state;
-}
+fc_state fc_conic_at_time(const fc_conic *conic, double time_s);
 
 /* A point of an orbit, without its plane. */
 typedef struct {
@@ -46,6 +41,7 @@ static inline fc_sincos fc_eccentricity_parts(double mu, fc_planar point)
 }
 
 double fc_periapsis_radius(double mu, fc_planar point);
+double fc_periapsis_of(double mu, const fc_state *state);
 
 /* The slopes of that radius by position and velocity. A circular orbit has a corner there. */
 void fc_periapsis_slopes(double mu, const fc_state *state, double slopes[6]);

@@ -210,3 +210,14 @@ void fc_step_partials(fc_stepper *stepper, const fc_node *from, fc_node *to,
         step_partials_by(&fc_fifth_order, stepper, from, to, stages);
     }
 }
+
+/* It stands here to share the stepper's copy of the point masses. */
+fc_vec3 fc_gravity_at(const fc_table *table, const fc_state *state, fc_gradient *gradient)
+{
+    const fc_forces forces = {.table = table, .center = state->center};
+    fc_sky sky;
+    int32_t work = 0;
+    fc_see_sky(&forces, state->time_s, &sky);
+    const fc_vec3 a = fc_point_masses(&forces, &sky, state->position_km, gradient);
+    return fc_add(a, fc_field_gravity(&forces, sky.when, state->position_km, gradient, &work));
+}

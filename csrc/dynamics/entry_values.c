@@ -115,17 +115,17 @@ static geodetic geodetic_of(fc_vec3 r)
     return place;
 }
 
-fc_entry_view fc_view_entry(const fc_table *table, const fc_state *geocentric, bool earth_relative)
+void fc_view_entry(const fc_table *table, const fc_state *state, bool earth_relative,
+                   fc_entry_view *view)
 {
-    fc_entry_view view;
-    view.time_s = geocentric->time_s;
-    view.axes = fc_axes_at(fc_instant_at(table, view.time_s), FC_ENTRY_FRAME, true);
-    view.air_spin_rad_s = earth_relative ? FC_EARTH_SPIN_RAD_S : 0.0;
-    view.position_km = fc_apply(&view.axes, geocentric->position_km);
-    view.velocity_km_s =
-        fc_add_scaled(fc_apply(&view.axes, geocentric->velocity_km_s), -view.air_spin_rad_s,
-                      fc_cross(fc_axis(2), view.position_km));
-    return view;
+    const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
+    view->time_s = geocentric.time_s;
+    view->axes = fc_axes_at(fc_instant_at(table, view->time_s), FC_ENTRY_FRAME, true);
+    view->air_spin_rad_s = earth_relative ? FC_EARTH_SPIN_RAD_S : 0.0;
+    view->position_km = fc_apply(&view->axes, geocentric.position_km);
+    view->velocity_km_s =
+        fc_add_scaled(fc_apply(&view->axes, geocentric.velocity_km_s), -view->air_spin_rad_s,
+                      fc_cross(fc_axis(2), view->position_km));
 }
 
 /* The velocity's east and north parts, both times the radius and the distance from the axis. */
@@ -252,7 +252,7 @@ void fc_entry_partials(const fc_table *table, const fc_entry_view *view, fc_entr
     fc_store_state_partials(view, fixed.by_position, fixed.by_velocity, partials);
     partials[6] = (quantity == FC_ENTRY_TIME) ? 1.0 : 0.0;
     if (quantity == FC_ENTRY_LONGITUDE) {
-        partials[6] = -fc_spin_rate(table, fc_instant_at(table, view->time_s), FC_ENTRY_FRAME);
+        partials[6] = -fc_spin_rate(table, view->time_s, FC_ENTRY_FRAME);
     }
 }
 
@@ -261,8 +261,8 @@ fc_status fc_measure_entry(const fc_table *table, const fc_state *state, bool ea
 {
     const fc_status status = (values == NULL) ? FC_NULL_ARGUMENT : fc_check_state(table, state);
     if (status == FC_OK) {
-        const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
-        const fc_entry_view view = fc_view_entry(table, &geocentric, earth_relative);
+        fc_entry_view view;
+        fc_view_entry(table, state, earth_relative, &view);
         for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
             values->value[i] = fc_entry_value(&view, (fc_entry_quantity)i);
             fc_entry_partials(table, &view, (fc_entry_quantity)i, values->partials[i]);

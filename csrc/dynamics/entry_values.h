@@ -56,7 +56,9 @@ typedef struct {
     double time_s;
 } fc_entry_view;
 
-fc_entry_view fc_view_entry(const fc_table *table, const fc_state *geocentric, bool earth_relative);
+/* The state may be about either body. */
+void fc_view_entry(const fc_table *table, const fc_state *state, bool earth_relative,
+                   fc_entry_view *view);
 
 double fc_entry_value(const fc_entry_view *view, fc_entry_quantity quantity);
 

@@ -1,5 +1,10 @@
 #include "dynamics/ephemeris.h"
 
+fc_instant fc_instant_at(const fc_table *table, double time_s)
+{
+    return fc_instant_inline(table, time_s);
+}
+
 static fc_vec3 series_rate(const fc_table *table, const double (*terms)[3], double x)
 {
     fc_vec3 sum = fc_zero();
@@ -27,9 +32,15 @@ fc_mat3 fc_axes_at(fc_instant when, fc_frame frame, bool spin)
     return axes;
 }
 
-double fc_spin_rate(const fc_table *table, fc_instant when, fc_frame frame)
+double fc_spin_rate(const fc_table *table, double time_s, fc_frame frame)
 {
+    const fc_instant when = fc_instant_at(table, time_s);
     return series_rate(table, when.segment->axes[frame], when.x).z;
+}
+
+fc_vec3 fc_moon_position(const fc_table *table, double time_s)
+{
+    return fc_moon_at(fc_instant_at(table, time_s));
 }
 
 fc_state fc_moon_state(const fc_table *table, double time_s)

@@ -21,10 +21,13 @@ static inline bool fc_covers(const fc_table *table, double time_s)
     return (time_s >= table->start_s) && (time_s <= table->end_s);
 }
 
-static inline fc_instant fc_instant_at(const fc_table *table, double time_s)
+fc_instant fc_instant_at(const fc_table *table, double time_s);
+
+/* The same, for the stepper, which cannot spare a call. */
+static inline fc_instant fc_instant_inline(const fc_table *table, double time_s)
 {
     const double elapsed = (time_s - table->start_s) * (1.0 / table->segment_s);
-    const int32_t index = (int32_t)fc_clamp(elapsed, 0.0, (double)table->segment_count - 1.0);
+    const int32_t index = (int32_t)fc_min(fc_max(elapsed, 0.0), (double)table->segment_count - 1.0);
     return (fc_instant){&table->segments[index], (2.0 * (elapsed - (double)index)) - 1.0};
 }
 
@@ -53,7 +56,9 @@ static inline fc_vec3 fc_sun_at(fc_instant when)
 fc_mat3 fc_axes_at(fc_instant when, fc_frame frame, bool spin);
 
 /* How fast a frame turns about its pole, rad/s. */
-double fc_spin_rate(const fc_table *table, fc_instant when, fc_frame frame);
+double fc_spin_rate(const fc_table *table, double time_s, fc_frame frame);
+
+fc_vec3 fc_moon_position(const fc_table *table, double time_s);
 
 /* The Moon's geocentric state. */
 fc_state fc_moon_state(const fc_table *table, double time_s);

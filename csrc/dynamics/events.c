@@ -13,10 +13,11 @@ typedef struct {
 static double entry_margin(const fc_integrator *flight, const fc_state *state)
 {
     const fc_flight_rules *rules = &flight->rules;
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     double margin = rules->stop_radius_km.set ? (radius_km - rules->stop_radius_km.value) : FC_HUGE;
     if (rules->stop_altitude_km.set) {
-        const fc_entry_view view = fc_view_entry(flight->stepper.forces.table, state, false);
+        fc_entry_view view;
+        fc_view_entry(flight->stepper.forces.table, state, false, &view);
         margin = fc_min(margin,
                         fc_entry_value(&view, FC_ENTRY_ALTITUDE) - rules->stop_altitude_km.value);
     }
@@ -32,8 +33,8 @@ static double margin_of(const step_span *step, fc_event_kind kind, const fc_stat
         if (state->center == FC_MOON) {
             return FC_MOON_SPHERE_KM - fc_norm(r);
         }
-        const fc_instant when = fc_instant_at(step->flight->stepper.forces.table, state->time_s);
-        return fc_norm(fc_sub(r, fc_moon_at(when))) - FC_MOON_SPHERE_KM;
+        const fc_vec3 moon = fc_moon_position(step->flight->stepper.forces.table, state->time_s);
+        return fc_distance(&r, &moon) - FC_MOON_SPHERE_KM;
     }
     case FC_ENTRY_EVENT:
         return entry_margin(step->flight, state);

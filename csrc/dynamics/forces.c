@@ -40,16 +40,6 @@ fc_vec3 fc_field_gravity(const fc_forces *forces, fc_instant when, fc_vec3 posit
     return fc_apply_transposed(&axes, a);
 }
 
-fc_vec3 fc_gravity_at(const fc_table *table, const fc_state *state, fc_gradient *gradient)
-{
-    const fc_forces forces = {.table = table, .center = state->center};
-    fc_sky sky;
-    int32_t work = 0;
-    fc_see_sky(&forces, state->time_s, &sky);
-    const fc_vec3 a = fc_point_masses(&forces, &sky, state->position_km, gradient);
-    return fc_add(a, fc_field_gravity(&forces, sky.when, state->position_km, gradient, &work));
-}
-
 fc_thrust_now fc_thrust_at(const fc_thrust_law *law, double time_s)
 {
     fc_thrust_now now;

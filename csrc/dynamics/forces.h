@@ -70,7 +70,7 @@ FC_SPECIALISED fc_vec3 fc_body_in(const fc_sky *sky, int32_t body)
 FC_SPECIALISED void fc_see_sky(const fc_forces *forces, double time_s, fc_sky *sky)
 {
     const fc_table *table = forces->table;
-    sky->when = fc_instant_at(table, time_s);
+    sky->when = fc_instant_inline(table, time_s);
     fc_vec3 partner = fc_moon_at(sky->when);
     fc_vec3 sun = fc_sun_at(sky->when);
     if (forces->center == FC_MOON) {

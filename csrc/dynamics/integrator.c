@@ -93,8 +93,8 @@ void fc_launch(fc_integrator *flight, const fc_table *table, const fc_flight_rul
 
     flight->lowest = (fc_lowest_point){.radius_km = FC_HUGE, .time_s = local.time_s};
     if (local.center == FC_MOON) {
-        flight->lowest.radius_km = fc_norm(local.position_km);
-        fc_store(flight->lowest.partials[FC_BY_STATE], fc_unit(local.position_km));
+        flight->lowest.radius_km = fc_norm_of(&local.position_km);
+        fc_store(flight->lowest.partials[FC_BY_STATE], fc_unit_of(&local.position_km));
     }
     flight->step_s = 2.5 * flight->time_scale_s *
                      fc_rough_power(rules->tolerance, 1.0 / fc_error_order(rules->method));
@@ -202,4 +202,17 @@ int32_t fc_advance(fc_integrator *flight)
     const int32_t work = flight->stepper.work + 550;
     flight->stepper.work = 0;
     return work;
+}
+
+fc_state fc_present_state(const fc_integrator *flight)
+{
+    const fc_node *node = fc_present(flight);
+    return (fc_state){node->time_s, flight->stepper.forces.center, node->position_km,
+                      node->velocity_km_s};
+}
+
+fc_state fc_dense_state(const fc_integrator *flight, double time_s)
+{
+    return fc_interpolate(&flight->nodes[1 - flight->newest], fc_present(flight),
+                          flight->stepper.forces.center, time_s);
 }

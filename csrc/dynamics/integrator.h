@@ -73,12 +73,7 @@ static inline const fc_node *fc_present(const fc_integrator *flight)
     return &flight->nodes[flight->newest];
 }
 
-static inline fc_state fc_present_state(const fc_integrator *flight)
-{
-    const fc_node *node = fc_present(flight);
-    return (fc_state){node->time_s, flight->stepper.forces.center, node->position_km,
-                      node->velocity_km_s};
-}
+fc_state fc_present_state(const fc_integrator *flight);
 
 /* One element of the present state's partials: rows are position, then velocity. */
 static inline double fc_partial(const fc_integrator *flight, int32_t block, int32_t row,
@@ -90,10 +85,6 @@ static inline double fc_partial(const fc_integrator *flight, int32_t block, int3
 }
 
 /* The state at a time within the step just accepted. */
-static inline fc_state fc_dense_state(const fc_integrator *flight, double time_s)
-{
-    return fc_interpolate(&flight->nodes[1 - flight->newest], fc_present(flight),
-                          flight->stepper.forces.center, time_s);
-}
+fc_state fc_dense_state(const fc_integrator *flight, double time_s);
 
 #endif

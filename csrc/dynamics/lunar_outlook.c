@@ -26,14 +26,15 @@
 static fc_outlook from_outside(const fc_table *table, const fc_state *state, double coast_s)
 {
     const fc_state lunar = fc_state_about(table, state, FC_MOON);
-    const double height_km = fc_norm(state->position_km);
+    const double height_km = fc_norm_of(&state->position_km);
     /* Climbing only slows a coast, and far out its path is nearly straight. */
-    const double least_km = (height_km < (0.5 * LEAST_MOON_DISTANCE_KM))
-                                ? (LEAST_MOON_DISTANCE_KM - height_km -
-                                   (coast_s * (fc_norm(state->velocity_km_s) + SPHERE_ESCAPE_KM_S)))
-                                : (fc_norm(lunar.position_km) -
-                                   (coast_s * (fc_norm(lunar.velocity_km_s) + SPHERE_ESCAPE_KM_S +
-                                               (0.5 * FAR_PULL_KM_S2 * coast_s))));
+    const double least_km =
+        (height_km < (0.5 * LEAST_MOON_DISTANCE_KM))
+            ? (LEAST_MOON_DISTANCE_KM - height_km -
+               (coast_s * (fc_norm_of(&state->velocity_km_s) + SPHERE_ESCAPE_KM_S)))
+            : (fc_norm_of(&lunar.position_km) -
+               (coast_s * (fc_norm_of(&lunar.velocity_km_s) + SPHERE_ESCAPE_KM_S +
+                           (0.5 * FAR_PULL_KM_S2 * coast_s))));
     const bool reaches = (table->mu_km3_s2[FC_MOON] > 0.0) && (least_km < FC_MOON_SPHERE_KM);
     return (fc_outlook){FC_HUGE, reaches ? least_km : FC_HUGE, false};
 }
@@ -54,7 +55,7 @@ static fc_outlook from_inside(const fc_table *table, const fc_state *state, doub
     const double apolune_km =
         (period_s < FC_HUGE) ? ((2.0 / conic.alpha_1_km) - perilune_km) : FC_HUGE;
     const double top_km =
-        fc_min(apolune_km, now.radius_km + (fc_norm(state->velocity_km_s) * coast_s));
+        fc_min(apolune_km, now.radius_km + (fc_norm_of(&state->velocity_km_s) * coast_s));
     const double tide_km_s2 = 2.0 * TIDE_1_S2 * top_km;
     const double lateness = LEAST_LATENESS + (LATENESS_A_TIDE * tide_km_s2 * top_km * top_km / mu);
 

@@ -23,7 +23,8 @@ static bool is_sound_thrust(const fc_thrust *thrust, double elapsed_s)
            ((thrust->thrust_n > 0.0) && (thrust->isp_s > 0.0) && (thrust->mass_kg > 0.0) &&
             fc_is_finite(thrust->thrust_n + thrust->isp_s + thrust->mass_kg) &&
             (mass_after(thrust, elapsed_s) > 0.0) && fc_is_finite_vector(thrust->direction) &&
-            (fc_norm(thrust->direction) > 0.0) && fc_is_finite_vector(thrust->direction_rate_1_s));
+            (fc_norm_of(&thrust->direction) > 0.0) &&
+            fc_is_finite_vector(thrust->direction_rate_1_s));
 }
 
 static fc_status check_request(const fc_table *table, const fc_propagation *how,

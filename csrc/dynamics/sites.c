@@ -15,7 +15,7 @@ static bearing bearing_of(const fc_entry_view *view, const fc_site *site)
     const fc_vec3 there = fc_unit(fc_vec(latitude.cos * longitude.cos, latitude.cos * longitude.sin,
                                          (1.0 - FC_EARTH_ECCENTRICITY_SQUARED) * latitude.sin));
     bearing b;
-    b.up = fc_unit(view->position_km);
+    b.up = fc_unit_of(&view->position_km);
     b.ahead = fc_square_to(b.up, view->velocity_km_s);
     b.left = fc_cross(b.up, b.ahead);
     b.site = fc_vec(fc_dot(there, b.up), fc_dot(there, b.ahead), fc_dot(there, b.left));
@@ -42,13 +42,13 @@ void fc_range_partials(const fc_table *table, const fc_entry_view *view, const f
     const fc_vec3 by_turn = (range == FC_DOWNRANGE)
                                 ? fc_vec(skew * b.site.x, skew * b.site.y, -FC_EARTH_RADIUS_KM)
                                 : fc_vec(per_cos * b.site.y, -per_cos * b.site.x, 0.0);
-    const double per_radius = 1.0 / fc_norm(view->position_km);
+    const double per_radius = 1.0 / fc_norm_of(&view->position_km);
     const double by_side = by_turn.x / (fc_dot(view->velocity_km_s, b.ahead) + FC_TINY);
     const double by_left = -by_turn.y - (by_side * fc_dot(view->velocity_km_s, b.up));
     fc_store_state_partials(
         view, fc_combine(per_radius * by_turn.z, b.ahead, per_radius * by_left, b.left),
         fc_scale(by_side, b.left), partials);
-    partials[6] = -fc_spin_rate(table, fc_instant_at(table, view->time_s), FC_ENTRY_FRAME) *
+    partials[6] = -fc_spin_rate(table, view->time_s, FC_ENTRY_FRAME) *
                   fc_dot(by_turn, fc_vec(b.up.z, b.ahead.z, b.left.z));
 }
 
@@ -75,8 +75,8 @@ fc_landing fc_landing_from(const fc_table *table, const fc_entry *entry, const f
     double least_km = FC_HUGE;
     for (int32_t i = 0; (i < entry->site_count) && !landing.in_reach; i++) {
         const fc_site *site = &entry->sites[i];
-        const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
-        const fc_entry_view view = fc_view_entry(table, &geocentric, entry->earth_relative);
+        fc_entry_view view;
+        fc_view_entry(table, state, entry->earth_relative, &view);
         double km[FC_SITE_RANGES];
         fc_ranges_to(&view, site, km);
         const double miss_km =
@@ -109,8 +109,8 @@ fc_status fc_measure_site(const fc_table *table, const fc_state *state, bool ear
         status = FC_BAD_ENTRY;
     }
     if (status == FC_OK) {
-        const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
-        const fc_entry_view view = fc_view_entry(table, &geocentric, earth_relative);
+        fc_entry_view view;
+        fc_view_entry(table, state, earth_relative, &view);
         fc_ranges_to(&view, site, ranges->value_km);
         for (int32_t i = 0; i < FC_SITE_RANGES; i++) {
             fc_range_partials(table, &view, site, i, ranges->partials[i]);

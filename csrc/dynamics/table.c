@@ -59,7 +59,7 @@ static void read_field(reader *in, fc_gravity_field *field)
  * as much to evaluate. */
 static void read_series(reader *in, int32_t kept, double (*powers)[3])
 {
-    static const double chebyshev[FC_SERIES_TERMS][FC_SERIES_TERMS] = {
+    static const int8_t chebyshev[FC_SERIES_TERMS][FC_SERIES_TERMS] = {
         {1, 0, 0, 0, 0, 0, 0, 0},      {0, 1, 0, 0, 0, 0, 0, 0},      {-1, 0, 2, 0, 0, 0, 0, 0},
         {0, -3, 0, 4, 0, 0, 0, 0},     {1, 0, -8, 0, 8, 0, 0, 0},     {0, 5, 0, -20, 0, 16, 0, 0},
         {-1, 0, 18, 0, -48, 0, 32, 0}, {0, -7, 0, 56, 0, -112, 0, 64}};
@@ -68,7 +68,7 @@ static void read_series(reader *in, int32_t kept, double (*powers)[3])
             const double value = next_real(in);
             powers[term][axis] = 0.0;
             for (int32_t power = 0; (term < kept) && (power <= term); power++) {
-                powers[power][axis] += value * chebyshev[term][power];
+                powers[power][axis] += value * (double)chebyshev[term][power];
             }
         }
     }

@@ -21,14 +21,14 @@ static view view_of(const fc_table *table, const fc_state *state)
     view seen;
     seen.about[FC_EARTH] = fc_state_about(table, state, FC_EARTH);
     seen.about[FC_MOON] = fc_state_about(table, state, FC_MOON);
-    const bool lunar = fc_norm(seen.about[FC_MOON].position_km) < FC_MOON_SPHERE_KM;
+    const bool lunar = fc_norm_of(&seen.about[FC_MOON].position_km) < FC_MOON_SPHERE_KM;
     seen.center = lunar ? FC_MOON : FC_EARTH;
     return seen;
 }
 
 static double distance_km(const view *seen, fc_body body)
 {
-    return fc_norm(seen->about[body].position_km);
+    return fc_norm_of(&seen->about[body].position_km);
 }
 
 /* Negative while the body draws nearer. */

@@ -69,7 +69,7 @@ static void add_target(fcg_misses *misses, fc_entry_quantity quantity, double va
 /* The speed that a state's conic has, or would have, at another radius. */
 static double speed_at_km_s(double mu, const fc_state *state, double radius_km)
 {
-    const double gain = 2.0 * mu * (1.0 / radius_km - 1.0 / fc_norm(state->position_km));
+    const double gain = 2.0 * mu * (1.0 / radius_km - 1.0 / fc_norm_of(&state->position_km));
     return sqrt(fmax(fc_dot(state->velocity_km_s, state->velocity_km_s) + gain, FC_TINY));
 }
 
@@ -101,7 +101,7 @@ static fc_state nearest_entry(const fcg_goal *goal, const fc_state *state, fc_pl
     const fc_planar now = fc_planar_of(state);
     const fc_sincos from = fc_eccentricity_parts(mu, now), to = fc_eccentricity_parts(mu, entry);
     const double swept = atan2(to.sin, to.cos) - atan2(from.sin, from.cos);
-    const fc_vec3 up = fc_unit(state->position_km);
+    const fc_vec3 up = fc_unit_of(&state->position_km);
     const fc_vec3 ahead = fc_unit(fc_reject(state->velocity_km_s, up));
     const fc_vec3 entry_up = fc_combine(cos(swept), up, sin(swept), ahead);
     const fc_vec3 entry_ahead = fc_combine(-sin(swept), up, cos(swept), ahead);
@@ -114,8 +114,8 @@ static fc_state nearest_entry(const fcg_goal *goal, const fc_state *state, fc_pl
 static bool is_trapped(const fc_table *table, const fc_state *state)
 {
     const double mu = table->mu_km3_s2[FC_MOON];
-    const double inverse_axis =
-        2.0 / fc_norm(state->position_km) - fc_dot(state->velocity_km_s, state->velocity_km_s) / mu;
+    const double inverse_axis = 2.0 / fc_norm_of(&state->position_km) -
+                                fc_dot(state->velocity_km_s, state->velocity_km_s) / mu;
     return state->center == FC_MOON && inverse_axis > 1.0 / TRAPPED_AXIS_KM;
 }
 
@@ -140,14 +140,14 @@ static void add_place_targets(const fcg_goal *goal, const fc_state *entry, fcg_m
     fc_entry_view view;
     bool viewed = asked->site_count > 0;
     if (viewed) {
-        view = fc_view_entry(goal->how.table, &covered, asked->earth_relative);
+        fc_view_entry(goal->how.table, &covered, asked->earth_relative, &view);
         add_site(&view, &asked->sites[0], misses);
     }
     for (int i = FC_ENTRY_LONGITUDE; i < FC_ENTRY_QUANTITIES; i++) {
         const fc_entry_quantity quantity = (fc_entry_quantity)i;
         if (asked->target[i].set) {
             if (!viewed) {
-                view = fc_view_entry(goal->how.table, &covered, asked->earth_relative);
+                fc_view_entry(goal->how.table, &covered, asked->earth_relative, &view);
                 viewed = true;
             }
             add_target(misses, quantity, fc_entry_value(&view, quantity), asked->target[i]);

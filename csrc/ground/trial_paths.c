@@ -125,10 +125,10 @@ static double repair(const leg *flown, fc_vec3 *delta_v_km_s, fcg_misses *neares
 static fc_vec3 in_inertial_axes(const fc_table *table, const fc_state *state, const double *kick)
 {
     fc_state local = fc_state_about(table, state, FC_MOON);
-    if (fc_norm(local.position_km) > LUNAR_AXES_KM) {
+    if (fc_norm_of(&local.position_km) > LUNAR_AXES_KM) {
         local = fc_state_about(table, state, FC_EARTH);
     }
-    const fc_vec3 along = fc_unit(local.velocity_km_s);
+    const fc_vec3 along = fc_unit_of(&local.velocity_km_s);
     const fc_vec3 normal = fc_unit(fc_cross(local.position_km, along));
     return fc_add_scaled(fc_combine(kick[0], along, kick[1], normal), kick[2],
                          fc_cross(along, normal));

@@ -82,9 +82,9 @@ void fc_track_bias(fc_pilot *pilot, fc_offset offset, fc_spread noise)
     fc_navigation *navigation = &pilot->navigation;
     const fc_state *state = fc_best_state(pilot);
     fc_bias_track *track = &navigation->estimate.bias;
-    if ((state->center != FC_EARTH) || (fc_norm(state->position_km) > NEAR_ENTRY_KM) ||
-        (fc_norm(offset.position_km) < (LEAST_BIAS_SIGMAS * noise.km)) ||
-        (fc_norm(offset.velocity_km_s) > ANY_BIAS_KM_S)) {
+    if ((state->center != FC_EARTH) || (fc_norm_of(&state->position_km) > NEAR_ENTRY_KM) ||
+        (fc_norm_of(&offset.position_km) < (LEAST_BIAS_SIGMAS * noise.km)) ||
+        (fc_norm_of(&offset.velocity_km_s) > ANY_BIAS_KM_S)) {
         return;
     }
     double measured[6];

@@ -58,7 +58,7 @@ static bool breaks_burn_limits(const fc_pilot *pilot, const fc_flight *flight,
             (asked->role == FC_MAIN_BURN) && asked->time_s.set &&
             (fc_abs(span.start_s - asked->time_s.value) > pilot->mission.rules.notice_s);
         breaks = breaks || late ||
-                 !fc_keeps_burn_limits(pilot, ready_s, span, fc_norm(burn->delta_v_km_s),
+                 !fc_keeps_burn_limits(pilot, ready_s, span, fc_norm_of(&burn->delta_v_km_s),
                                        asked->max_dv_km_s);
         ready_s = span.end_s + pilot->mission.problem.limits.burn_spacing_s;
     }

@@ -97,11 +97,13 @@ static arrival_error error_of(const fc_pilot *pilot)
     const bool holds_site = fc_holds_site(pilot) && fc_plan_stands(pilot);
     arrival_error error = {.angle = FC_HUGE};
     if (pilot->watch.fate == FC_ENTERS) {
-        const fc_entry_view view = fc_view_entry(pilot->table, &arrival, entry->earth_relative);
+        fc_entry_view view;
+        fc_view_entry(pilot->table, &arrival, entry->earth_relative, &view);
         const double angle = fc_entry_value(&view, FC_ENTRY_FLIGHT_PATH_ANGLE);
         error.angle =
             fc_beyond(fc_corridor_at(entry, fc_entry_value(&view, FC_ENTRY_SPEED)), angle);
-        error.momentum_km2_s = fc_norm(arrival.position_km) * fc_norm(arrival.velocity_km_s) *
+        error.momentum_km2_s = fc_norm_of(&arrival.position_km) *
+                               fc_norm_of(&arrival.velocity_km_s) *
                                (fc_sin_cos(angle - error.angle).cos - fc_sin_cos(angle).cos);
         if (holds_site) {
             add_site_error(pilot, &view, &error);
@@ -112,7 +114,7 @@ static arrival_error error_of(const fc_pilot *pilot)
                                      : (FC_EARTH_RADIUS_KM + entry->target[FC_ENTRY_ALTITUDE].low);
         const double speed2 = fc_dot(arrival.velocity_km_s, arrival.velocity_km_s) +
                               (2.0 * pilot->table->mu_km3_s2[FC_EARTH] *
-                               ((1.0 / radius_km) - (1.0 / fc_norm(arrival.position_km))));
+                               ((1.0 / radius_km) - (1.0 / fc_norm_of(&arrival.position_km))));
         const double speed_km_s = fc_sqrt(fc_max(speed2, 0.0));
         const fc_range target = fc_corridor_at(entry, speed_km_s);
         error.momentum_km2_s =
@@ -192,8 +194,8 @@ uint32_t fc_targets_left_to_miss(const fc_pilot *pilot)
         return 0u;
     }
     fc_flight coast = {.end = fc_state_about(pilot->table, &pilot->watch.state, FC_EARTH)};
-    const fc_entry_view view =
-        fc_view_entry(pilot->table, &coast.end, pilot->mission.problem.entry.earth_relative);
+    fc_entry_view view;
+    fc_view_entry(pilot->table, &coast.end, pilot->mission.problem.entry.earth_relative, &view);
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         coast.entry[i] = fc_entry_value(&view, (fc_entry_quantity)i);
     }
@@ -272,7 +274,7 @@ bool fc_corridor_burn(const fc_pilot *pilot, double ignition_s, fc_vec3 *dv_km_s
     const fc_state ignition = fc_conic_at_time(&conic, ignition_s);
     /* Square to the velocity, it leaves the energy alone. Its lever is then the part of the
      * position that lies along the velocity. */
-    const fc_vec3 along = fc_unit(ignition.velocity_km_s);
+    const fc_vec3 along = fc_unit_of(&ignition.velocity_km_s);
     const fc_vec3 across = fc_cross(fc_unit(momentum_of(&pilot->watch.state)), along);
     const double lever_km = fc_dot(ignition.position_km, along);
     *dv_km_s = fc_scale(error_of(pilot).momentum_km2_s / lever_km, across);

@@ -33,7 +33,7 @@ double fc_next_ignition_s(const fc_pilot *pilot)
 static double planned_size_km_s(const fc_pilot *pilot, int32_t id)
 {
     const fc_burn *burn = fc_planned_burn(pilot, id);
-    return (burn != NULL) ? fc_norm(burn->delta_v_km_s) : 0.0;
+    return (burn != NULL) ? fc_norm_of(&burn->delta_v_km_s) : 0.0;
 }
 
 double fc_planned_dv_km_s(const fc_pilot *pilot)

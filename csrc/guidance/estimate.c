@@ -105,7 +105,7 @@ bool fc_test_state(fc_estimate *estimate, fc_offset offset, fc_spread noise, dou
     fc_accumulate(factor, push_km2_s3, estimate->push_spread, FC_COVARIANCE_LENGTH);
     /* The covariance is straight where the path is curved: an error d along it leaves d^2 / r. */
     const fc_spread spread = fc_spread_of(factor);
-    const double bend = spread.km / fc_norm(estimate->state.position_km);
+    const double bend = spread.km / fc_norm_of(&estimate->state.position_km);
     add_variances(factor, bend * bend * spread.km * spread.km,
                   bend * bend * spread.km_s * spread.km_s);
     add_variances(factor, noise.km * noise.km, noise.km_s * noise.km_s);

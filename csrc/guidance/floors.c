@@ -79,7 +79,8 @@ fc_optional fc_missed_burn_floor_km(const fc_pilot *pilot, fc_rung rung)
         wanted_km = fc_min(wanted_km, watch->lowest_km - SLACK_KM);
     }
     if (state->center == FC_MOON) {
-        wanted_km = fc_min(wanted_km, fc_norm(state->position_km) - FC_MOON_RADIUS_KM - SLACK_KM);
+        wanted_km =
+            fc_min(wanted_km, fc_norm_of(&state->position_km) - FC_MOON_RADIUS_KM - SLACK_KM);
     }
     return (fc_optional){wanted_km > 0.0, fc_max(wanted_km, 0.0)};
 }

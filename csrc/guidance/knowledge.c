@@ -51,7 +51,7 @@ static double periapsis_error_km(const fc_pilot *pilot, fc_body body)
     }
     const double mu = pilot->table->mu_km3_s2[body];
     const fc_state best = fc_state_about(pilot->table, fc_best_state(pilot), body);
-    const double best_km = fc_periapsis_radius(mu, fc_planar_of(&best));
+    const double best_km = fc_periapsis_of(mu, &best);
     double variance = 0.0;
     for (int32_t j = 0; j < 6; j++) {
         double error[6] = {0.0};
@@ -59,7 +59,7 @@ static double periapsis_error_km(const fc_pilot *pilot, fc_body body)
         fc_lower_multiply(root, 6, error);
         const fc_state moved = {best.time_s, body, fc_add(best.position_km, fc_load(&error[0])),
                                 fc_add(best.velocity_km_s, fc_load(&error[3]))};
-        const double change_km = fc_periapsis_radius(mu, fc_planar_of(&moved)) - best_km;
+        const double change_km = fc_periapsis_of(mu, &moved) - best_km;
         variance += change_km * change_km;
     }
     return fc_sqrt(variance);
@@ -81,7 +81,8 @@ double fc_known_share_of_corridor(const fc_pilot *pilot)
         return 0.0;
     }
     const fc_state *arrival = &pilot->watch.state;
-    const double sine = fc_dot(fc_unit(arrival->position_km), fc_unit(arrival->velocity_km_s));
+    const double sine =
+        fc_dot(fc_unit_of(&arrival->position_km), fc_unit_of(&arrival->velocity_km_s));
     const double km_a_radian = 2.0 * FC_EARTH_RADIUS_KM * fc_max(fc_abs(sine), SHALLOWEST_RAD);
     const double share =
         periapsis_error_km(pilot, FC_EARTH) / (km_a_radian * pilot->mission.rules.corridor_rad);

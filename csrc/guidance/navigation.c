@@ -37,8 +37,9 @@
 
 static bool is_sound(const fc_table *table, const fc_state *state)
 {
-    return (fc_check_state(table, state) == FC_OK) && (fc_norm(state->position_km) < FARTHEST_KM) &&
-           (fc_norm(state->velocity_km_s) < FASTEST_KM_S) &&
+    return (fc_check_state(table, state) == FC_OK) &&
+           (fc_norm_of(&state->position_km) < FARTHEST_KM) &&
+           (fc_norm_of(&state->velocity_km_s) < FASTEST_KM_S) &&
            (fc_norm(fc_state_about(table, state, FC_MOON).position_km) > FC_MOON_RADIUS_KM) &&
            (fc_norm(fc_state_about(table, state, FC_EARTH).position_km) >
             (0.99 * FC_EARTH_RADIUS_KM));
@@ -82,13 +83,13 @@ static bool within_gate(const fc_pilot *pilot, const fc_state *fix, const fc_sta
 {
     const fc_guidance_rules *rules = &pilot->mission.rules;
     const fc_offset offset = fc_offset_of(pilot->table, fix, expected);
-    const double radius_km = fc_norm(expected->position_km);
-    const double speed_km_s = fc_norm(expected->velocity_km_s);
+    const double radius_km = fc_norm_of(&expected->position_km);
+    const double speed_km_s = fc_norm_of(&expected->velocity_km_s);
     const double gate_km =
         rules->gate_km + fc_min((rules->gate_km_s * age_s) + (GATE_SIGMAS * uncertainty.km),
                                 WIDEST_GATE * radius_km);
-    return (fc_norm(offset.position_km) < gate_km) &&
-           (fc_norm(offset.velocity_km_s) <
+    return (fc_norm_of(&offset.position_km) < gate_km) &&
+           (fc_norm_of(&offset.velocity_km_s) <
             (rules->gate_km_s + (gate_km * speed_km_s / radius_km) +
              fc_min(GATE_SIGMAS * uncertainty.km_s, WIDEST_GATE * speed_km_s)));
 }
@@ -103,8 +104,8 @@ static bool agrees_with_rival(const fc_pilot *pilot, const fc_state *fix)
 
 static double sigmas_between(fc_offset a, fc_offset b, fc_spread unit)
 {
-    const double position = fc_norm(fc_sub(a.position_km, b.position_km)) / unit.km;
-    const double velocity = fc_norm(fc_sub(a.velocity_km_s, b.velocity_km_s)) / unit.km_s;
+    const double position = fc_distance(&a.position_km, &b.position_km) / unit.km;
+    const double velocity = fc_distance(&a.velocity_km_s, &b.velocity_km_s) / unit.km_s;
     return fc_sqrt((position * position) + (velocity * velocity));
 }
 
@@ -129,8 +130,8 @@ static bool rival_wins(fc_pilot *pilot, fc_offset offset)
 static bool repeats_a_bias(const fc_pilot *pilot, fc_offset offset)
 {
     const fc_rival *rival = &pilot->navigation.rival;
-    return rival->unexplained && (fc_norm(fc_sub(offset.position_km, rival->last_position_km)) <
-                                  (LOSING_SHARE * fc_norm(offset.position_km)));
+    return rival->unexplained && (fc_distance(&offset.position_km, &rival->last_position_km) <
+                                  (LOSING_SHARE * fc_norm_of(&offset.position_km)));
 }
 
 typedef enum { REFUSED, BLENDED, TAKEN_WHOLE } verdict;
@@ -273,5 +274,5 @@ bool fc_knows_where_it_is(const fc_pilot *pilot)
     const fc_estimate *estimate = &pilot->navigation.estimate;
     return !(fc_is_blind(pilot) || fc_has_filter(pilot)) ||
            (fc_uncertainty(estimate).km <
-            (LARGEST_UNCERTAINTY * fc_norm(estimate->state.position_km)));
+            (LARGEST_UNCERTAINTY * fc_norm_of(&estimate->state.position_km)));
 }

@@ -55,8 +55,8 @@ fc_command fc_planned_command(const fc_pilot *pilot)
     fc_command command = {.id = first->id,
                           .engine = first->engine,
                           .ignition_s = burn->ignition.time_s,
-                          .dv_km_s = fc_norm(burn->delta_v_km_s),
-                          .direction = fc_unit(burn->delta_v_km_s)};
+                          .dv_km_s = fc_norm_of(&burn->delta_v_km_s),
+                          .direction = fc_unit_of(&burn->delta_v_km_s)};
     if (command.engine != FC_IMPULSE) {
         command.direction = burn->direction;
         command.direction_rate_1_s = burn->direction_rate_1_s;

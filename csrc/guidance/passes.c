@@ -18,7 +18,7 @@ static bool needs_sightings_now(const fc_pilot *pilot)
 {
     const fc_estimate *estimate = &pilot->navigation.estimate;
     return fc_is_blind(pilot) || estimate->lost || fc_filter_is_settling(pilot) ||
-           (fc_uncertainty(estimate).km > (LOOSE_SHARE * fc_norm(estimate->state.position_km)));
+           (fc_uncertainty(estimate).km > (LOOSE_SHARE * fc_norm_of(&estimate->state.position_km)));
 }
 
 /* The regular pass that is under way, or else the next. */

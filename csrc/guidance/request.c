@@ -302,6 +302,7 @@ fc_settings fc_rung_settings(const fc_pilot *pilot)
     fc_settings settings = fc_default_settings();
     settings.trim = plans_anew(rung);
     settings.steer = rules->steer;
+    settings.conics_only = rules->conics_only;
     settings.keep_first_site = pilot->ladder.held_site;
     settings.step_limit = steps_in_time(pilot);
     settings.extra_flight_time_s =

@@ -21,9 +21,9 @@ static bool has_drifted(const fc_pilot *pilot, const fc_burn *next)
     }
     const fc_state *planned = &next->ignition;
     const fc_offset offset = fc_offset_of(pilot->table, &watch->ignition, planned);
-    const double drift = (fc_norm(offset.position_km) +
-                          (fc_norm(offset.velocity_km_s) * fc_time_scale_of(pilot, planned))) /
-                         fc_norm(planned->position_km);
+    const double drift = (fc_norm_of(&offset.position_km) +
+                          (fc_norm_of(&offset.velocity_km_s) * fc_time_scale_of(pilot, planned))) /
+                         fc_norm_of(&planned->position_km);
     const fc_optional lowest_km = pilot->plan.flight.lowest_lunar_altitude_km;
     const double floor_km = fc_min(pilot->mission.problem.limits.lunar_altitude_km,
                                    lowest_km.set ? lowest_km.value : FC_HUGE);

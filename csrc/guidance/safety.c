@@ -158,12 +158,12 @@ static void begin_trial(fc_pilot *pilot)
     const fc_planar impulse = least_impulse(pilot, &sizing->ignition);
     const fc_sincos pitch = fc_sin_cos(fc_atan2(impulse.radial_km_s, impulse.transverse_km_s) +
                                        ((FIRST_TRIAL + (double)sizing->trial) * TRIAL_SPACING));
-    const fc_vec3 up = fc_unit(sizing->ignition.position_km);
+    const fc_vec3 up = fc_unit_of(&sizing->ignition.position_km);
     sizing->state = sizing->ignition;
     sizing->direction =
         fc_combine(pitch.sin, up, pitch.cos, fc_square_to(up, sizing->ignition.velocity_km_s));
     sizing->dv_km_s = 0.0;
-    sizing->lowest_km = fc_norm(sizing->ignition.position_km) - FC_MOON_RADIUS_KM;
+    sizing->lowest_km = fc_norm_of(&sizing->ignition.position_km) - FC_MOON_RADIUS_KM;
 }
 
 void fc_begin_sizing(fc_pilot *pilot, double ignition_s)
@@ -215,7 +215,7 @@ static void end_trial(fc_sizing *sizing, double dv_km_s, double lowest_km)
 {
     if ((lowest_km > (sizing->best_lowest_km + SLACK_KM)) ||
         ((lowest_km > (sizing->best_lowest_km - SLACK_KM)) &&
-         (dv_km_s < fc_norm(sizing->best_dv_km_s)))) {
+         (dv_km_s < fc_norm_of(&sizing->best_dv_km_s)))) {
         sizing->best_dv_km_s = fc_scale(dv_km_s, sizing->direction);
         sizing->best_lowest_km = lowest_km;
     }

@@ -187,7 +187,7 @@ static bool correct(fc_pilot *pilot)
     fc_steered_burn *burn = &pilot->order.steered;
     const double tolerance_km_s = TOLERANCE_KM_S + (TOLERANCE_SHARE * burn->to_go_km_s);
     const bool due = (burn->to_go_km_s > TOLERANCE_KM_S) &&
-                     (!burn->settled || (fc_norm(burn->strayed_km_s) > tolerance_km_s));
+                     (!burn->settled || (fc_norm_of(&burn->strayed_km_s) > tolerance_km_s));
     if (due) {
         const bool frozen = time_to_go_s(burn) < FREEZE_S;
         burn->law = frozen ? turned(burn, &burn->pointing, 1.0) : turned(burn, &burn->law, 0.0);
@@ -220,7 +220,7 @@ static fc_status check_cycle(const fc_pilot *pilot, const fc_sensed_dv *sensed)
 {
     const fc_order *order = &pilot->order;
     const fc_steered_burn *burn = &order->steered;
-    const double gained_km_s = fc_norm(fc_sub(sensed->dv_km_s, burn->sensed_km_s));
+    const double gained_km_s = fc_distance(&sensed->dv_km_s, &burn->sensed_km_s);
     if (((order->stage != FC_ORDERED) && (order->stage != FC_BURNING)) ||
         (order->command.engine == FC_IMPULSE) || !(order->command.duration_s > 0.0)) {
         return FC_NOT_BEGUN;
@@ -256,7 +256,7 @@ fc_status fc_steer(fc_pilot *pilot, const fc_sensed_dv *sensed, fc_steering *ste
         /* the same moment again */
     }
     const fc_thrust_law now = turned(burn, &burn->pointing, 0.0);
-    const double per_length = 1.0 / fc_norm(now.aim);
+    const double per_length = 1.0 / fc_norm_of(&now.aim);
     const bool stop = must_stop(pilot);
     *steering = (fc_steering){.changed = corrected || stop || (burn->notes != notes),
                               .stop = stop,

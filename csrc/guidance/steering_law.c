@@ -66,8 +66,8 @@ static basis basis_of(const fc_steered_burn *burn)
                   .half_s = 0.5 * span_s,
                   .steps = fc_powered_steps(burn->mu_km3_s2, &burn->state, span_s),
                   .middle = fc_add_scaled(law->aim, 0.5 * span_s, law->aim_rate_1_s)};
-    const fc_vec3 along = fc_unit(base.middle);
-    base.side[0] = fc_scale(fc_norm(base.middle) / burn->to_go_km_s,
+    const fc_vec3 along = fc_unit_of(&base.middle);
+    base.side[0] = fc_scale(fc_norm_of(&base.middle) / burn->to_go_km_s,
                             fc_square_to(along, burn->state.position_km));
     base.side[1] = fc_cross(along, base.side[0]);
     return base;

@@ -113,7 +113,7 @@ static bool agree(double a, double b)
 
 static bool agree_as_vectors(fc_vec3 a, fc_vec3 b)
 {
-    return fc_norm(fc_sub(a, b)) <= (AGREEMENT * (1.0 + fc_norm(b)));
+    return fc_distance(&a, &b) <= (AGREEMENT * (1.0 + fc_norm(b)));
 }
 
 static double least_throttle(const fc_mission *mission)
@@ -133,10 +133,10 @@ static bool is_whole_burn(const fc_mission *mission, const fc_burn *burn)
     }
     const fc_vec3 middle =
         fc_add_scaled(burn->direction, 0.5 * burn->duration_s, burn->direction_rate_1_s);
-    return agree(fc_norm(burn->direction), 1.0) &&
+    return agree(fc_norm_of(&burn->direction), 1.0) &&
            (burn->throttle >= (least_throttle(mission) * (1.0 - THROTTLE_SLACK))) &&
            (burn->throttle <= (1.0 + AGREEMENT)) &&
-           agree_as_vectors(fc_scale(fc_norm(burn->delta_v_km_s), fc_unit(middle)),
+           agree_as_vectors(fc_scale(fc_norm_of(&burn->delta_v_km_s), fc_unit(middle)),
                             burn->delta_v_km_s);
 }
 
@@ -153,7 +153,7 @@ static bool has_whole_burns(const fc_pilot *pilot, const fc_flight *flight)
         whole = whole && (burn->id == ((i < named) ? i : (FC_FIRST_ADDED_ID + i - named))) &&
                 is_whole_burn(&pilot->mission, burn) && (burn->ignition.time_s >= cutoff_s);
         cutoff_s = burn->ignition.time_s + burn->duration_s;
-        dv_km_s += fc_norm(burn->delta_v_km_s);
+        dv_km_s += fc_norm_of(&burn->delta_v_km_s);
         propellant_kg += burn->propellant_kg;
     }
     return whole && agree(dv_km_s, flight->total_dv_km_s) &&

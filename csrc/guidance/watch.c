@@ -82,8 +82,7 @@ static bool follow(fc_pilot *pilot, fc_integrator *flight)
         const double mu = pilot->table->mu_km3_s2[FC_MOON];
         watch->fate = FC_MEETS_MOON;
         if (watch->lowest_s >= watch->state.time_s) {
-            watch->lowest_km =
-                fc_periapsis_radius(mu, fc_planar_of(&watch->state)) - FC_MOON_RADIUS_KM;
+            watch->lowest_km = fc_periapsis_of(mu, &watch->state) - FC_MOON_RADIUS_KM;
         }
     } else if (flight->status == FC_AT_ENTRY) {
         watch->fate = FC_ENTERS;
@@ -111,7 +110,7 @@ static bool has_entered(const fc_pilot *pilot, const fc_state *state)
         target[FC_ENTRY_RADIUS].set ? FC_ENTRY_RADIUS : FC_ENTRY_ALTITUDE;
     fc_entry_values values;
     return (state->center == FC_EARTH) && (climb_of(state) < 0.0) &&
-           (fc_norm(state->position_km) < (FC_EARTH_RADIUS_KM + target[level].low + 1.0)) &&
+           (fc_norm_of(&state->position_km) < (FC_EARTH_RADIUS_KM + target[level].low + 1.0)) &&
            (fc_measure_entry(pilot->table, state, false, &values) == FC_OK) &&
            (values.value[level] <= target[level].low);
 }

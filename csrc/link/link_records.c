@@ -17,6 +17,9 @@ void fc_wire_greeting(fc_wire *wire, fc_greeting *greeting)
     fc_wire_u32(wire, &greeting->table_bytes);
     fc_wire_u32(wire, &greeting->guidance_bytes);
     fc_wire_u32(wire, &greeting->link_bytes);
+    if (wire->version >= 2u) {
+        fc_wire_bool(wire, &greeting->conics_only);
+    }
 }
 
 void fc_wire_cost(fc_wire *wire, fc_cost *cost)

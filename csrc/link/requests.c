@@ -223,7 +223,8 @@ static void write_greeting(const fc_link *link, fc_wire *wire)
                             (uint32_t)sizeof(fc_workspace),
                             (uint32_t)sizeof(fc_table),
                             (uint32_t)sizeof(fc_guidance),
-                            (uint32_t)sizeof(fc_link)};
+                            (uint32_t)sizeof(fc_link),
+                            FC_HAS_CONICS_ONLY};
     fc_wire_greeting(wire, &greeting);
 }
 

@@ -143,3 +143,13 @@ double fc_rough_power(double x, double p)
     const double g = log2_result - (double)whole;
     return power_of_two(whole) * (1.0 + g - (0.3431 * g * (1.0 - g)));
 }
+
+double fc_clamp(double x, double low, double high)
+{
+    return fc_min(fc_max(x, low), high);
+}
+
+bool fc_is_finite(double x)
+{
+    return fc_abs(x) < FC_HUGE;
+}

@@ -50,16 +50,10 @@ static inline double fc_max(double a, double b)
     return (a > b) ? a : b;
 }
 
-static inline double fc_clamp(double x, double low, double high)
-{
-    return fc_min(fc_max(x, low), high);
-}
+double fc_clamp(double x, double low, double high);
 
 /* False for NaN and for anything past FC_HUGE. */
-static inline bool fc_is_finite(double x)
-{
-    return (x > -FC_HUGE) && (x < FC_HUGE);
-}
+bool fc_is_finite(double x);
 
 typedef union {
     double real;

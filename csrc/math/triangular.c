@@ -105,3 +105,10 @@ void fc_add_outer(double *packed, int32_t n, double weight, const double *x)
         fc_accumulate(&packed[fc_packed(i, 0)], weight * x[i], x, i + 1);
     }
 }
+
+void fc_clear(double *x, int32_t n)
+{
+    for (int32_t i = 0; i < n; i++) {
+        x[i] = 0.0;
+    }
+}

@@ -68,11 +68,6 @@ static inline void fc_copy_scaled(double *result, double weight, const double *x
     }
 }
 
-static inline void fc_clear(double *x, int32_t n)
-{
-    for (int32_t i = 0; i < n; i++) {
-        x[i] = 0.0;
-    }
-}
+void fc_clear(double *x, int32_t n);
 
 #endif

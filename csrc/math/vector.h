@@ -74,16 +74,26 @@ static inline fc_vec3 fc_cross(fc_vec3 a, fc_vec3 b)
     return fc_vec((a.y * b.z) - (a.z * b.y), (a.z * b.x) - (a.x * b.z), (a.x * b.y) - (a.y * b.x));
 }
 
+/* A call is shorter than the code of these. Each takes an address, which spares its caller a copy.
+ */
+double fc_norm_of(const fc_vec3 *a);
+
 static inline double fc_norm(fc_vec3 a)
 {
-    return fc_sqrt(fc_dot(a, a));
+    return fc_norm_of(&a);
 }
 
+double fc_distance(const fc_vec3 *a, const fc_vec3 *b);
+
+/* Coordinate 0, 1 or 2. */
+double fc_component(const fc_vec3 *a, int32_t index);
+
 /* The x axis for a vector too short to have a direction. */
+fc_vec3 fc_unit_of(const fc_vec3 *a);
+
 static inline fc_vec3 fc_unit(fc_vec3 a)
 {
-    const double length = fc_norm(a);
-    return (length > (1.0 / FC_HUGE)) ? fc_scale(1.0 / length, a) : fc_axis(0);
+    return fc_unit_of(&a);
 }
 
 /* The part of a that is square to a unit vector. */
@@ -93,29 +103,13 @@ static inline fc_vec3 fc_reject(fc_vec3 a, fc_vec3 unit)
 }
 
 /* A unit vector square to `unit`, toward `hint` unless the two are parallel. */
-static inline fc_vec3 fc_square_to(fc_vec3 unit, fc_vec3 hint)
-{
-    fc_vec3 side = fc_reject(hint, unit);
-    if (fc_dot(side, side) <= (1e-20 * fc_dot(hint, hint))) {
-        side = fc_reject(fc_axis((fc_abs(unit.x) < 0.5) ? 0 : 1), unit);
-    }
-    return fc_unit(side);
-}
+fc_vec3 fc_square_to(fc_vec3 unit, fc_vec3 hint);
 
-static inline bool fc_is_finite_vector(fc_vec3 a)
-{
-    return fc_is_finite(fc_dot(a, a));
-}
+bool fc_is_finite_vector(fc_vec3 a);
 
-static inline fc_vec3 fc_apply(const fc_mat3 *m, fc_vec3 a)
-{
-    return fc_vec(fc_dot(m->row[0], a), fc_dot(m->row[1], a), fc_dot(m->row[2], a));
-}
+fc_vec3 fc_apply(const fc_mat3 *m, fc_vec3 a);
 
-static inline fc_vec3 fc_apply_transposed(const fc_mat3 *m, fc_vec3 a)
-{
-    return fc_add_scaled(fc_combine(a.x, m->row[0], a.y, m->row[1]), a.z, m->row[2]);
-}
+fc_vec3 fc_apply_transposed(const fc_mat3 *m, fc_vec3 a);
 
 /* Solves m x = b. False, and x unchanged, where the rows are all but dependent. */
 static inline bool fc_solve3(const fc_mat3 *m, fc_vec3 b, fc_vec3 *x)

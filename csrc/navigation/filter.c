@@ -114,7 +114,7 @@ static bool are_sound_observations(const fc_observations *given)
         const fc_velocity_change *change = &given->changes[i];
         sound = (change->start_s >= last_end_s) && (change->end_s >= change->start_s) &&
                 (change->end_s > last_s) && (change->end_s <= given->time_s) &&
-                (fc_norm(change->dv_km_s) < LARGEST_CHANGE_KM_S);
+                (fc_norm_of(&change->dv_km_s) < LARGEST_CHANGE_KM_S);
         last_s = change->start_s;
         last_end_s = change->end_s;
     }

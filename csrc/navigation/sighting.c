@@ -17,7 +17,7 @@ bool fc_is_sound_sighting(const fc_sighting *sighting)
 {
     return (sighting->radius_rad > LEAST_RADIUS_RAD) &&
            (sighting->radius_rad < LARGEST_RADIUS_RAD) &&
-           fc_is_finite_vector(sighting->direction) && (fc_norm(sighting->direction) > FC_TINY);
+           fc_is_finite_vector(sighting->direction) && (fc_norm_of(&sighting->direction) > FC_TINY);
 }
 
 static double seen_radius_km(const fc_track *track, fc_body body)
@@ -36,7 +36,7 @@ void fc_model_sighting(const fc_track *track, const fc_filter_errors *errors,
     const double horizon_km = fc_sqrt((range_km * range_km) - (radius_km * radius_km));
     const double horizon_rad = errors->horizon_noise_km / horizon_km;
     const fc_vec3 line = fc_unit(about_km);
-    const fc_vec3 seen = fc_unit(sighting->direction);
+    const fc_vec3 seen = fc_unit_of(&sighting->direction);
     fc_vec3 across = fc_square_to(line, fc_axis(2));
     *model = (fc_measurements){.variance = (errors->sighting_rad * errors->sighting_rad) +
                                            (horizon_rad * horizon_rad)};
@@ -66,7 +66,8 @@ static void allow_for_curvature(fc_track *track, const fc_table *table, double s
 {
     const fc_state state = fc_track_state(track);
     const double scale_s = fc_track_time_scale_s(track, table);
-    const double radius_km = fc_max(fc_norm(state.position_km), fc_body_radius_km(state.center));
+    const double radius_km =
+        fc_max(fc_norm_of(&state.position_km), fc_body_radius_km(state.center));
     const double bend_km = fc_min(spread_km2 / radius_km, radius_km) *
                            fc_min(3.0 * (state.time_s - track->sighted_s) / scale_s, 1.0);
     if (bend_km > STRAIGHT_KM) {
@@ -83,8 +84,8 @@ fc_fit fc_take_sighting(fc_track *track, const fc_table *table, const fc_filter_
     const fc_vec3 to_body_km =
         fc_scale(-1.0, fc_state_about(table, &state, sighting->body).position_km);
     const double radius_km = seen_radius_km(track, sighting->body);
-    const fc_vec3 fix_km =
-        fc_scale(radius_km / fc_sin_cos(sighting->radius_rad).sin, fc_unit(sighting->direction));
+    const fc_vec3 fix_km = fc_scale(radius_km / fc_sin_cos(sighting->radius_rad).sin,
+                                    fc_unit_of(&sighting->direction));
     const double horizon_km2 = fc_dot(to_body_km, to_body_km) - (radius_km * radius_km);
     const double spread_km2 = fc_ud_spread(&track->ud, FC_POSITION);
     const double noise_km2 = (errors->sighting_rad * horizon_km2) +
@@ -114,5 +115,5 @@ fc_fit fc_take_sighting(fc_track *track, const fc_table *table, const fc_filter_
         *track = updated;
     }
     return (fc_fit){accepted, fc_min(chi_squared, GATE) + fc_log(fc_min(widening, FC_HUGE)),
-                    fc_norm(fc_sub(fix_km, to_body_km))};
+                    fc_distance(&fix_km, &to_body_km)};
 }

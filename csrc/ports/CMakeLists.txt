@@ -2,10 +2,11 @@
 enable_language(ASM)
 
 # Most instructions are spent in these; the rest of the core is built for size.
+set(for_speed -O2 -finline-small-functions -fguess-branch-probability -fexpensive-optimizations
+    -fmove-loop-invariants)
 set_source_files_properties(
-  ../dynamics/dormand_prince.c ../dynamics/ephemeris.c ../dynamics/forces.c ../dynamics/harmonics.c
-  ../math/elementary.c ../math/least_distance.c ../math/triangular.c
-  TARGET_DIRECTORY flightcode PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O2>)
+  ../dynamics/dormand_prince.c ../dynamics/harmonics.c ../math/triangular.c
+  TARGET_DIRECTORY flightcode PROPERTIES COMPILE_OPTIONS "$<$<CONFIG:Release>:${for_speed}>")
 
 file(GLOB port_sources ${FLIGHTCODE_PORT_DIR}/*.c ${FLIGHTCODE_PORT_DIR}/*.S)
 add_library(flightcode_board OBJECT runtime.c memory.c ${port_sources})

@@ -13,8 +13,13 @@ set(CMAKE_ASM_COMPILER ${CMAKE_C_COMPILER})
 # were folded into one would be missing from it.
 list(APPEND CMAKE_C_COMPILER -fcallgraph-info=su -fno-ipa-icf)
 
-# CMakeLists.txt here names the few files that are built for speed.
-set(CMAKE_C_FLAGS_RELEASE "-Os" CACHE STRING "Flags of a release build")
+# CMakeLists.txt here names the few files that are built for speed. The switches after -Os
+# together save 3% more of the code, with GCC 12.
+set(for_size -Os -fno-inline-small-functions -fno-guess-branch-probability
+    -fno-expensive-optimizations -fno-move-loop-invariants --param=logical-op-non-short-circuit=0
+    --param=max-inline-insns-size=2)
+list(JOIN for_size " " for_size)
+set(CMAKE_C_FLAGS_RELEASE "${for_size}" CACHE STRING "Flags of a release build")
 
 # The emulator's command is kept in a file that the Python harness reads too.
 file(READ ${FLIGHTCODE_PORT_DIR}/emulator.txt emulator)

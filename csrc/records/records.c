@@ -127,6 +127,7 @@ void fc_wire_settings(fc_wire *wire, fc_settings *settings)
     fc_wire_real(wire, &settings->extra_flight_time_s);
     if (wire->version >= 2u) {
         fc_wire_bool(wire, &settings->keep_first_site);
+        fc_wire_bool(wire, &settings->conics_only);
     }
 }
 
@@ -274,6 +275,7 @@ static void wire_guidance_rules(fc_wire *wire, fc_guidance_rules *rules)
         fc_wire_real(wire, &rules->pass_s);
         fc_wire_real(wire, &rules->pass_interval_s);
         fc_wire_real(wire, &rules->pass_margin_s);
+        fc_wire_bool(wire, &rules->conics_only);
     }
 }
 

@@ -39,23 +39,23 @@ static double coast_end(const fc_stop_search *search, const fc_task *task, doubl
     return fc_min(stop_time(search, share) + task->missed_coast_s, task->table->end_s);
 }
 
-/* A stop's lowest point so far, with the outlook from a state on its coast for the rest. */
-static fc_stop with_outlook(const fc_stop_search *search, fc_task *task, fc_stop stop,
-                            const fc_state *state, bool *matters)
+/* Adds to a stop's lowest point so far the outlook from a state on its coast. True where the rest
+ * of the coast could matter. */
+static bool add_outlook(const fc_stop_search *search, fc_task *task, const fc_state *state,
+                        fc_stop *stop)
 {
-    const double end_s = coast_end(search, task, stop.share);
+    const double end_s = coast_end(search, task, stop->share);
     const fc_outlook outlook = fc_lunar_outlook(task->table, state, end_s - state->time_s);
-    fc_stop whole = stop;
+    const bool matters = !(outlook.least_km >= fc_min(search->concern_km, stop->radius_km));
     task->work += OUTLOOK_WORK;
-    *matters = !(outlook.least_km >= fc_min(search->concern_km, stop.radius_km));
-    whole.least_km = fc_min(stop.least_km, outlook.least_km);
-    if (outlook.radius_km < stop.radius_km) {
-        whole.radius_km = outlook.radius_km;
-        whole.osculating = outlook.at_perilune;
-        whole.coast_s =
-            (outlook.at_perilune ? state->time_s : end_s) - stop_time(search, stop.share);
+    stop->least_km = fc_min(stop->least_km, outlook.least_km);
+    if (outlook.radius_km < stop->radius_km) {
+        stop->radius_km = outlook.radius_km;
+        stop->osculating = outlook.at_perilune;
+        stop->coast_s =
+            (outlook.at_perilune ? state->time_s : end_s) - stop_time(search, stop->share);
     }
-    return whole;
+    return matters;
 }
 
 /* The revolutions from the nearest perilune to the coast's end, to the power 2/3. That is in
@@ -95,9 +95,9 @@ static void add_edges(fc_stop_search *search, const fc_stop *next, double reach)
     }
 }
 
-static void add_sample(fc_stop_search *search, fc_stop stop)
+static void add_sample(fc_stop_search *search, const fc_stop *stop)
 {
-    search->stops[search->count] = stop;
+    search->stops[search->count] = *stop;
     search->count++;
     search->index++;
 }
@@ -105,17 +105,16 @@ static void add_sample(fc_stop_search *search, fc_stop stop)
 static void estimate_next(fc_stop_search *search, fc_task *task, double share,
                           const fc_state *state)
 {
-    const double radius_km = (state->center == FC_MOON) ? fc_norm(state->position_km) : FC_HUGE;
-    const fc_stop start = {share, radius_km, radius_km - INTERPOLATION_KM, 0.0, false};
-    bool matters = false;
-    const fc_stop stop = with_outlook(search, task, start, state, &matters);
+    const double radius_km = (state->center == FC_MOON) ? fc_norm_of(&state->position_km) : FC_HUGE;
+    fc_stop stop = {share, radius_km, radius_km - INTERPOLATION_KM, 0.0, false};
+    (void)add_outlook(search, task, state, &stop);
     const double reach = reach_of(task, state);
     if ((search->count > 0) &&
         (fc_min(stop.least_km, search->stops[search->count - 1].least_km) < search->concern_km)) {
         add_edges(search, &stop, reach);
     }
     search->last_reach = reach;
-    add_sample(search, stop);
+    add_sample(search, &stop);
 }
 
 static void launch_burn(const fc_stop_search *search, fc_task *task, double share)
@@ -162,7 +161,7 @@ static void advance_estimates(fc_stop_search *search, fc_task *task)
     } else if (flight->status == FC_FLYING) {
         task->work += fc_advance(flight);
     } else {
-        add_sample(search, (fc_stop){share, 0.0, 0.0, 0.0, true});
+        add_sample(search, &(fc_stop){share, 0.0, 0.0, 0.0, true});
     }
 }
 
@@ -178,8 +177,7 @@ static fc_stop flown_so_far(const fc_stop_search *search, const fc_task *task)
         stop = (fc_stop){share, 0.0, 0.0, 0.0, true};
     }
     if (flight->status == FC_AT_LUNAR_SURFACE) {
-        const double perilune_km =
-            fc_periapsis_radius(task->table->mu_km3_s2[FC_MOON], fc_planar_of(&now));
+        const double perilune_km = fc_periapsis_of(task->table->mu_km3_s2[FC_MOON], &now);
         stop = (fc_stop){share, perilune_km, 0.0, now.time_s - stop_s, true};
     }
     stop.least_km = stop.radius_km;
@@ -193,7 +191,7 @@ static void review_coast(fc_stop_search *search, fc_task *task)
     search->trial = flown_so_far(search, task);
     if (task->flight.status == FC_FLYING) {
         const fc_state now = fc_present_state(&task->flight);
-        search->trial = with_outlook(search, task, search->trial, &now, &matters);
+        matters = add_outlook(search, task, &now, &search->trial);
     }
     search->leg = matters ? FC_STOP_COASTING : FC_STOP_IDLE;
 }
@@ -245,9 +243,9 @@ static void advance_trial(fc_stop_search *search, fc_task *task)
     }
 }
 
-static void keep_dip(fc_stop_search *search, fc_stop dip)
+static void keep_dip(fc_stop_search *search, const fc_stop *dip)
 {
-    fc_stop higher = dip;
+    fc_stop higher = *dip;
     for (int32_t i = 0; i < search->dip_count; i++) {
         if (higher.radius_km < search->dips[i].radius_km) {
             const fc_stop displaced = search->dips[i];
@@ -277,7 +275,7 @@ static void narrow(fc_stop_search *search, fc_task *task)
                                     (b[2].radius_km - b[1].radius_km) * before / after);
     if ((hidden_km < HIDDEN_KM) || ((b[1].least_km - hidden_km) > search->concern_km) ||
         (search->narrowings == MAX_NARROWINGS)) {
-        keep_dip(search, b[1]);
+        keep_dip(search, &b[1]);
         next_dip(search);
     } else {
         search->narrowings++;
@@ -286,11 +284,12 @@ static void narrow(fc_stop_search *search, fc_task *task)
     }
 }
 
-static void open_bracket(fc_stop_search *search, fc_stop before, fc_stop lowest, fc_stop after)
+static void open_bracket(fc_stop_search *search, const fc_stop *before, const fc_stop *lowest,
+                         const fc_stop *after)
 {
-    search->bracket[0] = before;
-    search->bracket[1] = lowest;
-    search->bracket[2] = after;
+    search->bracket[0] = *before;
+    search->bracket[1] = *lowest;
+    search->bracket[2] = *after;
     search->narrowings = 0;
     search->stage = FC_STOPS_NARROWING;
 }
@@ -309,7 +308,7 @@ static void look_for_dip(fc_stop_search *search, fc_task *task)
         const double inward = stops[first ? 1 : (k - 1)].share - stops[k].share;
         begin_trial(search, task, stops[k].share + (PROBE_SHARE * inward));
     } else {
-        open_bracket(search, stops[k - 1], stops[k], stops[k + 1]);
+        open_bracket(search, &stops[k - 1], &stops[k], &stops[k + 1]);
     }
 }
 
@@ -319,10 +318,10 @@ static void take_probe(fc_stop_search *search)
     const fc_stop *stops = search->stops;
     if (search->trial.radius_km < stops[k].radius_km) {
         const int32_t before = (k == 0) ? 0 : (k - 1);
-        open_bracket(search, stops[before], search->trial, stops[before + 1]);
+        open_bracket(search, &stops[before], &search->trial, &stops[before + 1]);
     } else {
         if (k > 0) {
-            keep_dip(search, stops[k]);
+            keep_dip(search, &stops[k]);
         }
         next_dip(search);
     }

@@ -5,10 +5,10 @@ fc_firing fc_fire(const fc_engine *engine, const fc_control *control, double ign
 {
     const double exhaust_km_s = fc_exhaust_speed(engine->isp_s);
     const double acceleration_km_s2 = control->throttle * engine->thrust_n * 1e-3 / mass_kg;
-    const double burnt = -fc_expm1(-fc_norm(control->kick_km_s) / exhaust_km_s);
+    const double burnt = -fc_expm1(-fc_norm_of(&control->kick_km_s) / exhaust_km_s);
     const double duration_s = burnt * exhaust_km_s / acceleration_km_s2;
     const fc_vec3 aim =
-        fc_add_scaled(fc_unit(control->kick_km_s), -0.5 * duration_s, control->steering_1_s);
+        fc_add_scaled(fc_unit_of(&control->kick_km_s), -0.5 * duration_s, control->steering_1_s);
     return (fc_firing){{ignition_s, acceleration_km_s2, exhaust_km_s, aim, control->steering_1_s},
                        duration_s,
                        mass_kg * (1.0 - burnt)};
@@ -31,7 +31,7 @@ void fc_list_burns(const fc_task *task, const fc_path *path, fc_burn *burns)
             } else {
                 const fc_firing firing =
                     fc_fire(engine, &point->control, point->patch.state.time_s, mass_kg);
-                const double per_aim = 1.0 / fc_norm(firing.law.aim);
+                const double per_aim = 1.0 / fc_norm_of(&firing.law.aim);
                 burns[index].duration_s = firing.duration_s;
                 burns[index].direction = fc_scale(per_aim, firing.law.aim);
                 burns[index].direction_rate_1_s = fc_scale(per_aim, firing.law.aim_rate_1_s);
@@ -77,17 +77,20 @@ void fc_remove_point(fc_path *path, int32_t index)
 
 /* a + change, with the sideways part taken as a turn. Most of a large move is a turn of the whole
  * path about the Moon, and a straight line would add a second-order error to every radius. */
-static fc_vec3 swing(fc_vec3 a, fc_vec3 change)
+static void swing(fc_vec3 *moved, double fraction, const fc_vec3 *whole_change)
 {
+    const fc_vec3 a = *moved;
+    const fc_vec3 change = fc_scale(fraction, *whole_change);
     const double length2 = fc_dot(a, a);
     if (!(fc_dot(change, change) < (0.5 * length2))) {
-        return fc_add(a, change);
+        *moved = fc_add(a, change);
+        return;
     }
     const double stretch = fc_dot(a, change) / length2;
     const fc_vec3 side = fc_add_scaled(change, -stretch, a);
     const double quarter_turn2 = 0.25 * fc_dot(side, side) / length2;
     const double scale = (1.0 + stretch) / (1.0 + quarter_turn2);
-    return fc_combine(scale * (1.0 - quarter_turn2), a, scale, side);
+    *moved = fc_combine(scale * (1.0 - quarter_turn2), a, scale, side);
 }
 
 void fc_apply_move(const fc_task *task, const fc_path *base, const fc_move *move, double fraction,
@@ -101,11 +104,9 @@ void fc_apply_move(const fc_task *task, const fc_path *base, const fc_move *move
         fc_control *control = &point.control;
         state->time_s =
             fc_max(state->time_s + (fraction * change->time_s), task->problem.state.time_s);
-        state->position_km = swing(state->position_km, fc_scale(fraction, change->position_km));
-        state->velocity_km_s =
-            swing(state->velocity_km_s, fc_scale(fraction, change->velocity_km_s));
-        control->kick_km_s =
-            swing(control->kick_km_s, fc_scale(fraction, change->control.kick_km_s));
+        swing(&state->position_km, fraction, &change->position_km);
+        swing(&state->velocity_km_s, fraction, &change->velocity_km_s);
+        swing(&control->kick_km_s, fraction, &change->control.kick_km_s);
         control->steering_1_s =
             fc_add_scaled(control->steering_1_s, fraction, change->control.steering_1_s);
         const fc_engine *engine = fc_engine_at(task, &point);
@@ -123,4 +124,17 @@ void fc_record_points(const fc_path *path, fc_plan *plan)
     for (int32_t k = 0; k < path->count; k++) {
         plan->patch_points[k] = path->points[k].patch;
     }
+}
+
+const fc_engine *fc_engine_at(const fc_task *task, const fc_point *point)
+{
+    const int32_t burn = point->patch.burn;
+    return ((burn != FC_NO_BURN) && task->problem.burns[burn].finite)
+               ? &task->problem.burns[burn].engine
+               : NULL;
+}
+
+fc_point fc_plain_point(const fc_state *state)
+{
+    return (fc_point){.patch = {*state, FC_NO_BURN, false}, .control.throttle = 1.0};
 }

@@ -48,13 +48,7 @@ typedef struct {
 } fc_firing;
 
 /* NULL for a point with no finite burn. */
-static inline const fc_engine *fc_engine_at(const fc_task *task, const fc_point *point)
-{
-    const int32_t burn = point->patch.burn;
-    return ((burn != FC_NO_BURN) && task->problem.burns[burn].finite)
-               ? &task->problem.burns[burn].engine
-               : NULL;
-}
+const fc_engine *fc_engine_at(const fc_task *task, const fc_point *point);
 
 fc_firing fc_fire(const fc_engine *engine, const fc_control *control, double ignition_s,
                   double mass_kg);
@@ -63,10 +57,7 @@ fc_firing fc_fire(const fc_engine *engine, const fc_control *control, double ign
 void fc_list_burns(const fc_task *task, const fc_path *path, fc_burn *burns);
 fc_control fc_control_of(const fc_burn *burn);
 
-static inline fc_point fc_plain_point(const fc_state *state)
-{
-    return (fc_point){.patch = {*state, FC_NO_BURN, false}, .control.throttle = 1.0};
-}
+fc_point fc_plain_point(const fc_state *state);
 
 /* False where the path is full. */
 bool fc_insert_point(fc_path *path, int32_t index, const fc_point *point);

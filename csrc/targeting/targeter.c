@@ -139,7 +139,7 @@ static void write_guess(const fc_solver *solve, const fc_guess *ranked, fc_plan 
         guess->flight.burn_count = task.problem.burn_count;
         guess->flight.end = path.points[path.count - 1].patch.state;
         for (int32_t i = 0; i < task.problem.burn_count; i++) {
-            guess->flight.total_dv_km_s += fc_norm(guess->flight.burns[i].delta_v_km_s);
+            guess->flight.total_dv_km_s += fc_norm_of(&guess->flight.burns[i].delta_v_km_s);
         }
     }
 }

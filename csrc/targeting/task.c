@@ -149,3 +149,9 @@ fc_range fc_target_near(const fc_entry *entry, fc_entry_quantity quantity, doubl
     }
     return range;
 }
+
+double fc_time_scale_at(const fc_task *task, const fc_state *state)
+{
+    return fc_time_scale(task->table->mu_km3_s2[state->center], state->position_km,
+                         state->velocity_km_s);
+}

@@ -83,10 +83,6 @@ static inline double fc_depth_in(fc_window window, double ignition_s, double cut
     return fc_min(window.end_s - ignition_s, cutoff_s - window.start_s);
 }
 
-static inline double fc_time_scale_at(const fc_task *task, const fc_state *state)
-{
-    return fc_time_scale(task->table->mu_km3_s2[state->center], state->position_km,
-                         state->velocity_km_s);
-}
+double fc_time_scale_at(const fc_task *task, const fc_state *state);
 
 #endif

@@ -20,9 +20,9 @@ static bool is_positive(double x)
     return (x > 0.0) && (x < FC_HUGE);
 }
 
-static bool is_absent_or_within(fc_optional x, double low, double high)
+static bool is_absent_or_within(const fc_optional *x, double low, double high)
 {
-    return !x.set || within(x.value, low, high);
+    return !x->set || within(x->value, low, high);
 }
 
 static bool is_count(int32_t count, int32_t least, int32_t most)
@@ -37,15 +37,15 @@ static bool is_ordered_within(fc_range range, double low, double high)
 
 static bool is_outside_bodies(const fc_table *table, const fc_state *state)
 {
-    const fc_state geocentric = fc_state_about(table, state, FC_EARTH);
-    const fc_entry_view view = fc_view_entry(table, &geocentric, false);
+    fc_entry_view view;
+    fc_view_entry(table, state, false, &view);
     return (fc_entry_value(&view, FC_ENTRY_ALTITUDE) > 0.0) &&
            (fc_norm(fc_state_about(table, state, FC_MOON).position_km) > FC_MOON_RADIUS_KM);
 }
 
 static bool is_sound_vehicle(const fc_problem *problem)
 {
-    bool sound = is_absent_or_within(problem->limits.propellant_kg, 0.0, FC_HUGE);
+    bool sound = is_absent_or_within(&problem->limits.propellant_kg, 0.0, FC_HUGE);
     for (int32_t i = 0; i < problem->burn_count; i++) {
         const fc_engine *engine = &problem->burns[i].engine;
         sound = sound && (!problem->burns[i].finite ||
@@ -62,8 +62,8 @@ static bool are_sound_burns(const fc_table *table, const fc_problem *problem, bo
     double earliest_s = problem->state.time_s;
     for (int32_t i = 0; sound && (i < problem->burn_count); i++) {
         const fc_burn_request *burn = &problem->burns[i];
-        sound = is_absent_or_within(burn->time_s, earliest_s, table->end_s) &&
-                is_absent_or_within(burn->max_dv_km_s, 0.0, FC_HUGE);
+        sound = is_absent_or_within(&burn->time_s, earliest_s, table->end_s) &&
+                is_absent_or_within(&burn->max_dv_km_s, 0.0, FC_HUGE);
         earliest_s = burn->time_s.set ? burn->time_s.value : earliest_s;
         for (int32_t j = 0; j < i; j++) {
             sound = sound && (problem->burns[j].id != burn->id);
@@ -114,11 +114,11 @@ static bool is_sound_entry(const fc_problem *problem, bool general)
 
 static bool are_sound_limits(const fc_limits *limits)
 {
-    bool sound = is_absent_or_within(limits->total_dv_km_s, 0.0, FC_HUGE) &&
-                 is_absent_or_within(limits->latest_entry_s, -FC_HUGE, FC_HUGE) &&
-                 is_absent_or_within(limits->earliest_ignition_s, -FC_HUGE, FC_HUGE) &&
+    bool sound = is_absent_or_within(&limits->total_dv_km_s, 0.0, FC_HUGE) &&
+                 is_absent_or_within(&limits->latest_entry_s, -FC_HUGE, FC_HUGE) &&
+                 is_absent_or_within(&limits->earliest_ignition_s, -FC_HUGE, FC_HUGE) &&
                  within(limits->lunar_altitude_km, 0.0, HIGHEST_FLOOR_KM) &&
-                 is_absent_or_within(limits->missed_burn_altitude_km, 0.0, HIGHEST_FLOOR_KM) &&
+                 is_absent_or_within(&limits->missed_burn_altitude_km, 0.0, HIGHEST_FLOOR_KM) &&
                  within(limits->missed_burn_coast_s, 0.0, FC_HUGE) &&
                  within(limits->burn_spacing_s, 0.0, FC_HUGE) &&
                  is_count(limits->window_count, 0, FC_MAX_NO_BURN_WINDOWS);
@@ -214,7 +214,7 @@ fc_status fc_validate_patches(const fc_table *table, const fc_problem *problem,
         sound = (fc_check_state(table, &point->state) == FC_OK) &&
                 (table->mu_km3_s2[point->state.center] > 0.0) &&
                 ((k == 0) || ((point->state.time_s > patches->points[k - 1].state.time_s) &&
-                              (fc_norm(point->state.position_km) > 1.0)));
+                              (fc_norm_of(&point->state.position_km) > 1.0)));
         if (point->burn != FC_NO_BURN) {
             sound = sound && (point->burn == burns) && (k < (patches->point_count - 1));
             burns++;
@@ -263,7 +263,7 @@ fc_status fc_validate_burns(const fc_problem *problem, const fc_burn *burns)
     for (int32_t i = 0; i < problem->burn_count; i++) {
         sound = sound && is_sound_burn(&burns[i]) &&
                 (!problem->burns[i].finite ||
-                 ((burns[i].throttle > 0.0) && (fc_norm(burns[i].direction) > 0.0)));
+                 ((burns[i].throttle > 0.0) && (fc_norm_of(&burns[i].direction) > 0.0)));
     }
     return sound ? FC_OK : FC_BAD_PLAN;
 }

@@ -252,10 +252,12 @@ class Solver(Checked):
     candidates: int | None = None
     fallback: bool | Sequence[str] = ()
     extra_flight_time_h: float = 48.0
+    conics_only: bool = False
 
     def __post_init__(self) -> None:
         self._flag("trim")
         self._flag("steer")
+        self._flag("conics_only")
         for name, most in (("step_limit", 2**31 - 1), ("candidates", 1000)):
             if (count := getattr(self, name)) is not None:
                 self._keep(name, checked_integer(name, count, at_least=1, at_most=most))

@@ -51,6 +51,7 @@ def core_settings(solver: Solver, entry: Entry | None = None) -> _core.Settings:
         default,
         trim=solver.trim,
         steer=solver.steer,
+        conics_only=solver.conics_only,
         step_limit=solver.step_limit or default.step_limit * searches,
         candidates=solver.candidates or default.candidates,
         may_give_up=sum(CONCESSIONS[name] for name in solver.concessions),

@@ -89,6 +89,7 @@ class GuidanceRules(Checked):
             gate_km_s=self.gate_m_s / 1e3,
             step_limit=scenario.solver.step_limit or _CORE.step_limit,
             steer=scenario.solver.steer,
+            conics_only=scenario.solver.conics_only,
             silence_s=self.silence_s,
             step_s=self.step_s,
             navigation_km=km if self.navigation_km is None else self.navigation_km,

@@ -31,11 +31,16 @@ class Measurement:
 
 
 def measure(scenario: Scenario, target: Target) -> Measurement:
-    """Solve as `flightcode.target` does, and replan as guidance does before the first burn."""
+    """Solve as `flightcode.target` does, and replan as guidance does before the first burn.
+
+    Where the target was built without the numerical guesses, the host makes none either.
+    """
     with core_errors(scenario.source):
         check_solvable(scenario)
         table, problem = table_for(scenario), core_problem(scenario)
         settings = core_settings(scenario.solver, scenario.entry)
+        if target.greeting.conics_only:
+            settings = replace(settings, conics_only=True)
         patches = core_patches(scenario) if scenario.patch_points else None
         start = patches or candidate_for(scenario, table)
         plan, cost, identical = _solve_on_both(target, table, problem, settings, start)

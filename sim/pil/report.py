@@ -55,6 +55,7 @@ def solve_document(target: Target, measured: Measurement, clock: Clock | None) -
     }
     document = {
         "name": target.name,
+        "conics_only": target.greeting.conics_only,
         "identical_to_host": measured.identical_to_host,
         "steps": cost.steps,
         target.unit: work,
@@ -70,6 +71,7 @@ def mission_document(target: Target) -> Document:
     filtering = {"filter": target.filter.work, "longest_filter_step": target.filter.longest_step}
     return {
         "name": target.name,
+        "conics_only": target.greeting.conics_only,
         "decisions": len(costs),
         target.unit: {
             "total": sum(cost.total for cost in costs),
@@ -136,6 +138,11 @@ def document_text(document: Document) -> str:
     header = [f"work on {document['name']}", unit, *(["estimate, s"] if estimate else [])]
     memory = [(label, f"{document['memory'][key]:,}") for key, label in _MEMORY_LABELS.items()]
     notes = ["The plan is the host's, bit for bit."] if document.get("identical_to_host") else []
+    if document["conics_only"]:
+        notes.append(
+            "This build has no numerical guesses, so from outside a low lunar orbit it may find a\n"
+            "dearer plan, or none. The host does the same with conics_only = true in [solver]."
+        )
     if estimate:
         notes.append(estimate["note"])
     if estimate.get("meets_deadline"):

@@ -1,5 +1,8 @@
 set(subjects closing_check conic elementary filter ignition_times least_distance limits link missed_burn
-    model numerical_guesses refusals stored_table targeter)
+    model refusals stored_table targeter)
+if(NOT FLIGHTCODE_CONICS_ONLY)
+  list(APPEND subjects numerical_guesses)
+endif()
 
 foreach(part calls course engines filter limits memory navigation reports safety sites steering
     watch)

@@ -103,6 +103,7 @@ class Rules:
     pass_s: float = 0.0
     pass_interval_s: float = 0.0
     pass_margin_s: float = 0.0
+    conics_only: bool = False
 
 
 @mirrors("fc_mission", engines="engine_count", tcms="tcm_count")

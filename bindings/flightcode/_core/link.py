@@ -55,6 +55,7 @@ class Greeting:
     table_bytes: int
     guidance_bytes: int
     link_bytes: int
+    conics_only: bool
 
 
 @mirrors("fc_cost")

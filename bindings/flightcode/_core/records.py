@@ -236,6 +236,7 @@ class Settings:
     may_give_up: int
     extra_flight_time_s: float
     keep_first_site: bool = False
+    conics_only: bool = False
 
 
 @mirrors("fc_progress")

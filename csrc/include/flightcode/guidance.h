@@ -70,6 +70,7 @@ typedef struct {
     /* Passes of sightings: how long each lasts, the longest from one to the next, and how long
      * before a burn they end. With no length, guidance asks for none. */
     double pass_s, pass_interval_s, pass_margin_s;
+    bool conics_only; /* as in fc_settings */
 } fc_guidance_rules;
 
 fc_guidance_rules fc_default_guidance_rules(void);

@@ -70,6 +70,7 @@ typedef struct {
     fc_platform platform;
     uint32_t accepted_sequence; /* the next request must carry one more */
     uint32_t workspace_bytes, table_bytes, guidance_bytes, link_bytes;
+    bool conics_only; /* it was built without the numerical guesses */
 } fc_greeting;
 
 /* The work of a solve, or of a decision, so far. */

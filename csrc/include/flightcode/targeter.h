@@ -31,7 +31,14 @@ typedef struct {
     /* Each landing site has a search, and the cheapest plan is taken; without `trim`, the first
      * found. With this, the other sites are tried only if the first has no plan. */
     bool keep_first_site;
+    bool conics_only; /* make no numerical guesses, as in a build that has none */
 } fc_settings;
+
+#ifdef FC_CONICS_ONLY
+#define FC_HAS_CONICS_ONLY true
+#else
+#define FC_HAS_CONICS_ONLY false
+#endif
 
 /* Trims and steers, and gives up nothing. */
 fc_settings fc_default_settings(void);

@@ -110,7 +110,7 @@ static void start_burn(fc_closing_check *check, fc_task *task, const fc_state *n
         after.velocity_km_s = fc_add(now->velocity_km_s, burn->delta_v_km_s);
         coast_on(check, task, &after);
     }
-    check->flight.total_dv_km_s += fc_norm(burn->delta_v_km_s);
+    check->flight.total_dv_km_s += fc_norm_of(&burn->delta_v_km_s);
 }
 
 /* Entry may come a moment before a point that was meant to be at it. */
@@ -128,8 +128,8 @@ static void conclude(fc_closing_check *check, const fc_task *task, const fc_stat
 {
     fc_flight *flight = &check->flight;
     const fc_state geocentric = fc_state_about(task->table, end, FC_EARTH);
-    const fc_entry_view view =
-        fc_view_entry(task->table, &geocentric, task->problem.entry.earth_relative);
+    fc_entry_view view;
+    fc_view_entry(task->table, &geocentric, task->problem.entry.earth_relative, &view);
     const bool near_moon = check->lowest_radius_km < FC_HUGE;
     flight->end = *end;
     flight->lowest_lunar_altitude_km =

@@ -15,20 +15,20 @@
 #define TOTAL_DV_EXCESS 1.002
 
 /* `excess` counts in tolerances or their like, to rank misses of different kinds. NaN fails. */
-static void hold(fc_verdict *verdict, fc_miss miss, double excess, uint32_t flag)
+static void hold(fc_verdict *verdict, const fc_miss *miss, double excess, uint32_t flag)
 {
     if (!(excess <= 1.0)) {
         verdict->broken |= flag;
         if (!(excess <= verdict->worst_excess)) {
-            verdict->worst = miss;
+            verdict->worst = *miss;
             verdict->worst_excess = fc_min(excess, FC_HUGE);
         }
     }
 }
 
-static void hold_below(fc_verdict *verdict, fc_miss miss, double tolerance, uint32_t flag)
+static void hold_below(fc_verdict *verdict, const fc_miss *miss, double tolerance, uint32_t flag)
 {
-    hold(verdict, miss, (miss.value - miss.limit) / tolerance, flag);
+    hold(verdict, miss, (miss->value - miss->limit) / tolerance, flag);
 }
 
 static void judge_entry(fc_verdict *verdict, const fc_flight *flight, const fc_entry *entry)
@@ -43,7 +43,7 @@ static void judge_entry(fc_verdict *verdict, const fc_flight *flight, const fc_e
             const double beyond = fc_beyond(
                 fc_wraps(quantity) ? fc_target_near(entry, quantity, value) : target, value);
             const double edge = (beyond > 0.0) ? target.high : target.low;
-            hold(verdict, (fc_miss){FC_MISS_ENTRY_TARGET, i, value, edge},
+            hold(verdict, &(fc_miss){FC_MISS_ENTRY_TARGET, i, value, edge},
                  fc_abs(beyond) / fc_entry_traits[i].tolerance, fc_entry_traits[i].given_up_by);
         }
     }
@@ -58,8 +58,8 @@ static void judge_site(fc_verdict *verdict, const fc_site *site)
         const double beyond_km = fc_beyond_window_km(site, i, value_km);
         const fc_range window = fc_site_window(site, i, site->least_downrange_km);
         hold(verdict,
-             (fc_miss){along ? FC_MISS_DOWNRANGE : FC_MISS_CROSSRANGE, landing->site, value_km,
-                       (beyond_km > 0.0) ? window.high : window.low},
+             &(fc_miss){along ? FC_MISS_DOWNRANGE : FC_MISS_CROSSRANGE, landing->site, value_km,
+                        (beyond_km > 0.0) ? window.high : window.low},
              fc_abs(beyond_km) / FC_RANGE_TOLERANCE_KM, FC_GIVE_UP_SITE);
     }
 }
@@ -78,26 +78,26 @@ static void judge_burn(fc_verdict *verdict, const fc_flight *flight, const fc_pr
         earliest_s =
             fc_max(earliest_s, last->ignition.time_s + last->duration_s + limits->burn_spacing_s);
     }
-    hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, earliest_s},
+    hold(verdict, &(fc_miss){FC_MISS_BURN_TIME, i, ignition_s, earliest_s},
          (earliest_s - ignition_s) / FC_ROUNDING_S, 0u);
     if (request->time_s.set) {
-        hold(verdict, (fc_miss){FC_MISS_BURN_TIME, i, ignition_s, request->time_s.value},
+        hold(verdict, &(fc_miss){FC_MISS_BURN_TIME, i, ignition_s, request->time_s.value},
              fc_abs(ignition_s - request->time_s.value) / FC_ROUNDING_S, 0u);
     }
     for (int32_t w = 0; w < limits->window_count; w++) {
         const double depth_s =
             fc_depth_in(limits->no_burn_windows[w], ignition_s, ignition_s + burn->duration_s);
-        hold_below(verdict, (fc_miss){FC_MISS_NO_BURN_WINDOW, i, depth_s, 0.0}, FC_ROUNDING_S, 0u);
+        hold_below(verdict, &(fc_miss){FC_MISS_NO_BURN_WINDOW, i, depth_s, 0.0}, FC_ROUNDING_S, 0u);
     }
     if (request->max_dv_km_s.set) {
-        hold_below(
-            verdict,
-            (fc_miss){FC_MISS_BURN_DV, i, fc_norm(burn->delta_v_km_s), request->max_dv_km_s.value},
-            ROUNDING_KM_S, 0u);
+        hold_below(verdict,
+                   &(fc_miss){FC_MISS_BURN_DV, i, fc_norm_of(&burn->delta_v_km_s),
+                              request->max_dv_km_s.value},
+                   ROUNDING_KM_S, 0u);
     }
     if (request->finite) {
         const double nearest = fc_clamp(burn->throttle, request->engine.min_throttle, 1.0);
-        hold(verdict, (fc_miss){FC_MISS_THROTTLE, i, burn->throttle, nearest},
+        hold(verdict, &(fc_miss){FC_MISS_THROTTLE, i, burn->throttle, nearest},
              fc_abs(burn->throttle - nearest) / THROTTLE_ROUNDING, 0u);
     }
 }
@@ -106,24 +106,24 @@ static void judge_limits(fc_verdict *verdict, const fc_flight *flight, const fc_
 {
     if (flight->lowest_lunar_altitude_km.set) {
         const double lowest_km = flight->lowest_lunar_altitude_km.value;
-        hold(verdict, (fc_miss){FC_MISS_LUNAR_FLOOR, 0, lowest_km, limits->lunar_altitude_km},
+        hold(verdict, &(fc_miss){FC_MISS_LUNAR_FLOOR, 0, lowest_km, limits->lunar_altitude_km},
              (limits->lunar_altitude_km - lowest_km) / ROUNDING_KM, 0u);
     }
     if (limits->latest_entry_s.set) {
         hold_below(
             verdict,
-            (fc_miss){FC_MISS_FLIGHT_TIME, 0, flight->end.time_s, limits->latest_entry_s.value},
+            &(fc_miss){FC_MISS_FLIGHT_TIME, 0, flight->end.time_s, limits->latest_entry_s.value},
             fc_entry_traits[FC_ENTRY_TIME].tolerance, FC_GIVE_UP_FLIGHT_TIME);
     }
     if (limits->propellant_kg.set && !(flight->propellant_kg <= limits->propellant_kg.value)) {
         hold(verdict,
-             (fc_miss){FC_MISS_PROPELLANT, 0, flight->propellant_kg, limits->propellant_kg.value},
+             &(fc_miss){FC_MISS_PROPELLANT, 0, flight->propellant_kg, limits->propellant_kg.value},
              PROPELLANT_EXCESS, 0u);
     }
     if (limits->total_dv_km_s.set &&
         !(flight->total_dv_km_s <= (limits->total_dv_km_s.value + ROUNDING_KM_S))) {
         hold(verdict,
-             (fc_miss){FC_MISS_TOTAL_DV, 0, flight->total_dv_km_s, limits->total_dv_km_s.value},
+             &(fc_miss){FC_MISS_TOTAL_DV, 0, flight->total_dv_km_s, limits->total_dv_km_s.value},
              TOTAL_DV_EXCESS, FC_GIVE_UP_TOTAL_DV);
     }
 }
@@ -135,8 +135,8 @@ static void judge_missed_burns(fc_verdict *verdict, const fc_closing_check *chec
     const fc_optional floor_km = limits->missed_burn_altitude_km;
     if (lowest_km.set && floor_km.set) {
         hold(verdict,
-             (fc_miss){FC_MISS_MISSED_BURN_FLOOR, check->lowest_missed_burn, lowest_km.value,
-                       floor_km.value},
+             &(fc_miss){FC_MISS_MISSED_BURN_FLOOR, check->lowest_missed_burn, lowest_km.value,
+                        floor_km.value},
              (floor_km.value - lowest_km.value) / ROUNDING_KM, 0u);
     }
 }
@@ -167,7 +167,7 @@ fc_verdict fc_judge(const fc_closing_check *check, const fc_task *task, const fc
     }
     for (int32_t i = 0; i < check->visit_count; i++) {
         const fc_miss miss = fc_patch_miss(task, i, &check->visits[i], flight);
-        hold(&verdict, miss, miss.value / miss.limit, 0u);
+        hold(&verdict, &miss, miss.value / miss.limit, 0u);
     }
     return verdict;
 }

@@ -25,7 +25,7 @@ static void map_impulse(fc_vec3 kick_km_s, double share, fc_arc *arc)
         arc->map[i][FC_MAP_STATE + i] = 1.0;
         arc->map[3 + i][FC_MAP_STATE + 3 + i] = 1.0;
         arc->map[3 + i][FC_MAP_KICK + i] = share;
-        arc->map[i][FC_MAP_START_TIME] = -share * fc_dot(kick_km_s, fc_axis(i));
+        arc->map[i][FC_MAP_START_TIME] = -share * fc_component(&kick_km_s, i);
     }
     arc->lowest_radius_km = FC_HUGE;
 }
@@ -48,7 +48,7 @@ static void launch(fc_arc_flight *run, fc_task *task, const fc_point *point,
     fc_state start = point->patch.state;
     start.velocity_km_s = arc->arrival_km_s;
     run->burning = (run->share > 0.0) && (fc_engine_at(task, point) != NULL) &&
-                   (fc_norm(point->control.kick_km_s) > FC_LEAST_FINITE_KICK_KM_S);
+                   (fc_norm_of(&point->control.kick_km_s) > FC_LEAST_FINITE_KICK_KM_S);
     run->burn_time_scales = 0.0;
     run->burn_lowest_s = -FC_HUGE;
     run->has_waypoint = false;
@@ -96,7 +96,7 @@ void fc_stop_time_slopes(const fc_arc_flight *run, const fc_task *task, const fc
     if (engine != NULL) {
         const double duration_per_kick = fc_duration_per_kick(engine, &point->control, arc);
         fc_store(&slopes[FC_MAP_KICK],
-                 fc_scale(run->share * duration_per_kick, fc_unit(point->control.kick_km_s)));
+                 fc_scale(run->share * duration_per_kick, fc_unit_of(&point->control.kick_km_s)));
         slopes[FC_MAP_THRUST] = -run->share * arc->burn_s;
     }
 }
@@ -121,7 +121,7 @@ static void map_burn_row(const fc_thrust_law *law, const fc_arc *arc, fc_vec3 ki
     row[FC_MAP_THRUST] = by_thrust - (arc->burn_s * by_duration);
     /* A later ignition loses thrust at the start, gains it at the end, and delays its history. */
     const double at_ignition =
-        law->acceleration_km_s2 * fc_dot(fc_load(&partials[FC_BY_STATE][3]), fc_unit(law->aim));
+        law->acceleration_km_s2 * fc_dot(fc_load(&partials[FC_BY_STATE][3]), fc_unit_of(&law->aim));
     row[FC_MAP_START_TIME] = at_cutoff - at_ignition - by_turning -
                              (by_thrust * law->acceleration_km_s2 / law->exhaust_km_s);
 }
@@ -138,7 +138,7 @@ static void map_burn(const fc_integrator *flight, fc_vec3 kick_km_s, double shar
             }
         }
         map_burn_row(law, arc, kick_km_s, share, (const double(*)[6])partials,
-                     last.acceleration_km_s2 * fc_dot(last.direction, fc_axis(i - 3)), arc->map[i]);
+                     last.acceleration_km_s2 * fc_component(&last.direction, i - 3), arc->map[i]);
     }
     map_burn_row(law, arc, kick_km_s, share, flight->lowest.partials, 0.0, arc->map[FC_MAP_LOWEST]);
     arc->lowest_radius_km = flight->lowest.radius_km;
@@ -147,7 +147,7 @@ static void map_burn(const fc_integrator *flight, fc_vec3 kick_km_s, double shar
 static double radial_speed(const fc_task *task, const fc_state *state)
 {
     const fc_state lunar = fc_state_about(task->table, state, FC_MOON);
-    return fc_dot(fc_unit(lunar.position_km), lunar.velocity_km_s);
+    return fc_dot(fc_unit_of(&lunar.position_km), lunar.velocity_km_s);
 }
 
 /* Carries the kick's map through the coast. */

@@ -74,7 +74,7 @@ static void constrain_burn(fc_model *model, const fc_task *task, const fc_point 
               request->time_s.set ? fc_exactly(request->time_s.value) : allowed);
     if (request->max_dv_km_s.set && (request->max_dv_km_s.value > NO_BURN_KM_S)) {
         double *row =
-            fc_add_row(model, fc_tag(FC_ROW_BURN_SIZE, burn), fc_norm(point->control.kick_km_s),
+            fc_add_row(model, fc_tag(FC_ROW_BURN_SIZE, burn), fc_norm_of(&point->control.kick_km_s),
                        fc_at_most(request->max_dv_km_s.value - DV_MARGIN_KM_S), FC_UNIT_SPEED_KM_S);
         fc_store(&row[variables->kick], fc_size_slopes(point->control.kick_km_s));
     } else if (request->max_dv_km_s.set) {
@@ -167,7 +167,8 @@ static void constrain_entry(fc_model *model, const fc_task *task, const fc_point
 {
     const fc_entry *entry = &task->problem.entry;
     const fc_state state = fc_state_about(task->table, &point->patch.state, FC_EARTH);
-    const fc_entry_view view = fc_view_entry(task->table, &state, entry->earth_relative);
+    fc_entry_view view;
+    fc_view_entry(task->table, &state, entry->earth_relative, &view);
     double rates[6];
     fc_store(&rates[0], state.velocity_km_s);
     fc_store(&rates[3], fc_gravity_at(task->table, &state, NULL));

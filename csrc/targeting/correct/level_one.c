@@ -168,7 +168,7 @@ static bool solve_step(fc_level_one *level, const fc_path *path, const fc_state 
     const double weight = duration_s * duration_s / fc_dot(v, v);
     fc_mat3 normal;
     for (int32_t i = 0; i < 3; i++) {
-        normal.row[i] = fc_add_scaled(fc_apply(&b, b.row[i]), weight * fc_dot(v, fc_axis(i)), v);
+        normal.row[i] = fc_add_scaled(fc_apply(&b, b.row[i]), weight * fc_component(&v, i), v);
     }
     fc_vec3 multipliers = fc_zero();
     const bool regular = fc_solve3(&normal, gap_km, &multipliers);
@@ -222,10 +222,11 @@ static fc_advance_result judge_flight(fc_level_one *level, fc_task *task, fc_pat
     }
     level->last_gap_km = gap_km;
     level->first_gap_km = fc_max(level->first_gap_km, gap_km);
-    const double speed_km_s = fc_norm(start->position_km) / fc_time_scale_at(task, start);
-    const double stride = fc_max(fc_norm(level->last_step_km_s) / speed_km_s,
+    const double speed_km_s = fc_norm_of(&start->position_km) / fc_time_scale_at(task, start);
+    const double stride = fc_max(fc_norm_of(&level->last_step_km_s) / speed_km_s,
                                  fc_abs(level->last_step_s) / (goal->time_s - start->time_s));
-    const double relative_gap = fc_max(gap_km / fc_norm(goal->position_km), GAP_A_STRIDE * stride);
+    const double relative_gap =
+        fc_max(gap_km / fc_norm_of(&goal->position_km), GAP_A_STRIDE * stride);
     if (relative_gap < LINEAR_GAP) {
         level->closed_gap_km = fc_max(level->closed_gap_km, gap_km);
         level->closed_relative_gap = fc_max(level->closed_relative_gap, relative_gap);

@@ -131,7 +131,7 @@ static void price(fc_level_two *level, const fc_task *task)
         fc_control control = level->path.points[k].control;
         control.kick_km_s = fc_add(control.kick_km_s, level->move.points[k].control.kick_km_s);
         level->kicks_km_s[i] = control.kick_km_s;
-        level->total_dv_km_s += fc_norm(control.kick_km_s);
+        level->total_dv_km_s += fc_norm_of(&control.kick_km_s);
         if (problem->burns[i].finite) {
             mass_kg = fc_fire(&problem->burns[i].engine, &control, 0.0, mass_kg).end_mass_kg;
         }

@@ -10,7 +10,7 @@ void fc_begin_missed_rows(fc_missed_rows *rows, fc_task *task, const fc_point *p
     const fc_engine *engine = fc_engine_at(task, point);
     fc_stop_search *search = &rows->search;
     fc_firing firing = {0};
-    if ((engine != NULL) && (fc_norm(point->control.kick_km_s) > FC_LEAST_FINITE_KICK_KM_S)) {
+    if ((engine != NULL) && (fc_norm_of(&point->control.kick_km_s) > FC_LEAST_FINITE_KICK_KM_S)) {
         firing = fc_fire(engine, &point->control, point->patch.state.time_s, arc->mass_kg);
     }
     rows->stage = FC_MISSED_SEARCHING;
@@ -53,11 +53,11 @@ static void take_row(fc_missed_rows *rows, const fc_task *task, const fc_point *
     double rate_km_s = 0.0;
     if (stop->osculating) {
         const double mu = task->table->mu_km3_s2[FC_MOON];
-        rows->radius_km = fc_periapsis_radius(mu, fc_planar_of(&end));
+        rows->radius_km = fc_periapsis_of(mu, &end);
         fc_periapsis_slopes(mu, &end, by_state);
     } else {
-        rows->radius_km = fc_norm(end.position_km);
-        fc_store(by_state, fc_unit(end.position_km));
+        rows->radius_km = fc_norm_of(&end.position_km);
+        fc_store(by_state, fc_unit_of(&end.position_km));
         rate_km_s = at_either_end ? fc_planar_of(&end).radial_km_s : 0.0;
     }
     fc_stop_time_slopes(&rows->run, task, point, &rows->arc, rows->slopes);

@@ -69,7 +69,7 @@ static double size_of(const fc_path *path, const fc_move *move)
     for (int32_t k = 0; k < path->count; k++) {
         const fc_state *state = &path->points[k].patch.state;
         const fc_point_move *change = &move->points[k];
-        size = fc_max(size, fc_norm(change->position_km) / fc_norm(state->position_km));
+        size = fc_max(size, fc_norm_of(&change->position_km) / fc_norm_of(&state->position_km));
         size = fc_max(size, fc_abs(change->time_s - last_change_s) / (state->time_s - last_s));
         last_s = state->time_s;
         last_change_s = change->time_s;

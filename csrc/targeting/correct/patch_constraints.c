@@ -21,14 +21,13 @@ typedef struct {
 
 static void hold_position(const site *at, fc_vec3 wanted_km)
 {
-    const double unit_km = fc_norm(at->arrival.position_km);
+    const double unit_km = fc_norm_of(&at->arrival.position_km);
     for (int32_t i = 0; i < 3; i++) {
-        const fc_vec3 axis = fc_axis(i);
         double *row =
-            fc_add_row(at->model, at->first_tag + i, fc_dot(at->arrival.position_km, axis),
-                       fc_exactly(fc_dot(wanted_km, axis)), unit_km);
-        fc_add_point_change(at->model, i, fc_dot(at->arrival.velocity_km_s, axis), 1.0 / unit_km,
-                            row);
+            fc_add_row(at->model, at->first_tag + i, fc_component(&at->arrival.position_km, i),
+                       fc_exactly(fc_component(&wanted_km, i)), unit_km);
+        fc_add_point_change(at->model, i, fc_component(&at->arrival.velocity_km_s, i),
+                            1.0 / unit_km, row);
     }
 }
 
@@ -38,11 +37,10 @@ static void hold_velocity(const site *at, fc_vec3 wanted_km_s, const fc_point *k
     const fc_vec3 velocity =
         (kicked != NULL) ? kicked->patch.state.velocity_km_s : at->arrival.velocity_km_s;
     for (int32_t i = 0; i < 3; i++) {
-        const fc_vec3 axis = fc_axis(i);
         double *row =
-            fc_add_row(at->model, at->first_tag + VELOCITY_TAG + i, fc_dot(velocity, axis),
-                       fc_exactly(fc_dot(wanted_km_s, axis)), FC_UNIT_SPEED_KM_S);
-        fc_add_point_change(at->model, 3 + i, fc_dot(at->gravity_km_s2, axis), 1.0, row);
+            fc_add_row(at->model, at->first_tag + VELOCITY_TAG + i, fc_component(&velocity, i),
+                       fc_exactly(fc_component(&wanted_km_s, i)), FC_UNIT_SPEED_KM_S);
+        fc_add_point_change(at->model, 3 + i, fc_component(&at->gravity_km_s2, i), 1.0, row);
         if (kicked != NULL) {
             row[at->model->burns[kicked->patch.burn].kick + i] += 1.0;
         }
@@ -58,11 +56,11 @@ static void hold_time(const site *at, fc_range allowed)
 
 static void hold_radius(const site *at, fc_range allowed)
 {
-    const double radius_km = fc_norm(at->arrival.position_km);
+    const double radius_km = fc_norm_of(&at->arrival.position_km);
     double *row = fc_add_row(at->model, at->first_tag, radius_km, allowed, radius_km);
     for (int32_t i = 0; i < 3; i++) {
-        fc_add_point_change(at->model, i, fc_dot(at->arrival.velocity_km_s, fc_axis(i)),
-                            fc_dot(at->arrival.position_km, fc_axis(i)) / (radius_km * radius_km),
+        fc_add_point_change(at->model, i, fc_component(&at->arrival.velocity_km_s, i),
+                            fc_component(&at->arrival.position_km, i) / (radius_km * radius_km),
                             row);
     }
 }
@@ -72,7 +70,7 @@ static void hold_kick(const site *at, const fc_point *point, fc_range allowed)
     if (allowed.high < SPEED_TOLERANCE_KM_S) {
         fc_hold_kick_at_zero(at->model, point);
     } else {
-        double *row = fc_add_row(at->model, at->first_tag, fc_norm(point->control.kick_km_s),
+        double *row = fc_add_row(at->model, at->first_tag, fc_norm_of(&point->control.kick_km_s),
                                  allowed, FC_UNIT_SPEED_KM_S);
         fc_store(&row[at->model->burns[point->patch.burn].kick],
                  fc_size_slopes(point->control.kick_km_s));
@@ -164,10 +162,10 @@ fc_miss fc_patch_miss(const fc_task *task, int32_t constraint, const fc_state *a
         (given->burn != FC_NO_BURN) ? flight->burns[given->burn].delta_v_km_s : fc_zero();
     switch (asked->kind) {
     case FC_PATCH_POSITION:
-        return off_by(constraint, fc_norm(fc_sub(state.position_km, asked->vector)),
+        return off_by(constraint, fc_distance(&state.position_km, &asked->vector),
                       POSITION_TOLERANCE_KM);
     case FC_PATCH_VELOCITY_BEFORE:
-        return off_by(constraint, fc_norm(fc_sub(state.velocity_km_s, asked->vector)),
+        return off_by(constraint, fc_distance(&state.velocity_km_s, &asked->vector),
                       SPEED_TOLERANCE_KM_S);
     case FC_PATCH_VELOCITY_AFTER:
         return off_by(constraint, fc_norm(fc_sub(fc_add(state.velocity_km_s, kick), asked->vector)),
@@ -175,7 +173,7 @@ fc_miss fc_patch_miss(const fc_task *task, int32_t constraint, const fc_state *a
     case FC_PATCH_TIME:
         return off_by(constraint, fc_beyond(asked->range, state.time_s), TIME_TOLERANCE_S);
     case FC_PATCH_RADIUS:
-        return off_by(constraint, fc_beyond(asked->range, fc_norm(state.position_km)),
+        return off_by(constraint, fc_beyond(asked->range, fc_norm_of(&state.position_km)),
                       POSITION_TOLERANCE_KM);
     case FC_PATCH_BURN_SIZE:
         return off_by(constraint, fc_beyond(asked->range, fc_norm(kick)), SPEED_TOLERANCE_KM_S);
@@ -184,11 +182,11 @@ fc_miss fc_patch_miss(const fc_task *task, int32_t constraint, const fc_state *a
     default: {
         const fc_miss late =
             off_by(constraint, state.time_s - given->state.time_s, TIME_TOLERANCE_S);
-        const fc_miss apart = worse(
-            off_by(constraint, fc_norm(fc_sub(state.position_km, given->state.position_km)),
-                   POSITION_TOLERANCE_KM),
-            off_by(constraint, fc_norm(fc_sub(state.velocity_km_s, given->state.velocity_km_s)),
-                   SPEED_TOLERANCE_KM_S));
+        const fc_miss apart =
+            worse(off_by(constraint, fc_distance(&state.position_km, &given->state.position_km),
+                         POSITION_TOLERANCE_KM),
+                  off_by(constraint, fc_distance(&state.velocity_km_s, &given->state.velocity_km_s),
+                         SPEED_TOLERANCE_KM_S));
         return (asked->point > 0) ? worse(late, apart) : late;
     }
     }

@@ -27,7 +27,7 @@ void fc_hold_kick_at_zero(fc_model *model, const fc_point *point)
 {
     for (int32_t i = 0; i < 3; i++) {
         double *row = fc_add_row(model, fc_tag(FC_ROW_NO_KICK, (3 * point->patch.burn) + i),
-                                 fc_dot(point->control.kick_km_s, fc_axis(i)), fc_exactly(0.0),
+                                 fc_component(&point->control.kick_km_s, i), fc_exactly(0.0),
                                  FC_UNIT_SPEED_KM_S);
         row[model->burns[point->patch.burn].kick + i] = 1.0;
     }

@@ -49,11 +49,11 @@ static void weigh_point(fc_model *model, fc_task *task, const fc_path *path, con
 {
     const int32_t k = model->index;
     const fc_state *state = &path->points[k].patch.state;
-    const double per_km = 1.0 / fc_norm(state->position_km);
+    const double per_km = 1.0 / fc_norm_of(&state->position_km);
     fc_affine rows[FC_FOLD_ROWS];
     clear_rows(rows, model->size);
     for (int32_t i = 0; i < 3; i++) {
-        fc_add_point_change(model, i, fc_dot(arc->arrival_km_s, fc_axis(i)), per_km, rows[i]);
+        fc_add_point_change(model, i, fc_component(&arc->arrival_km_s, i), per_km, rows[i]);
     }
     rows[3][model->time[k]] = 1.0 / UNIT_WAIT_S;
     if (k > 0) {
@@ -69,13 +69,13 @@ static void weigh_point(fc_model *model, fc_task *task, const fc_path *path, con
 static void weigh_burn(fc_model *model, fc_task *task, const fc_point *point, const fc_arc *arc)
 {
     const fc_burn_variables *burn = &model->burns[point->patch.burn];
-    const double given_km_s = fc_norm(fc_sub(point->control.kick_km_s, arc->kick_change_km_s));
+    const double given_km_s = fc_distance(&point->control.kick_km_s, &arc->kick_change_km_s);
     const double weight = 1.0 / (UNIT_KICK_KM_S + (UNIT_KICK_SHARE * given_km_s));
     fc_affine rows[FC_FOLD_ROWS];
     clear_rows(rows, model->size);
     for (int32_t i = 0; i < 3; i++) {
         rows[i][burn->kick + i] = weight;
-        rows[i][model->size] = weight * fc_dot(arc->kick_change_km_s, fc_axis(i));
+        rows[i][model->size] = weight * fc_component(&arc->kick_change_km_s, i);
     }
     if (burn->throttle != FC_NO_VARIABLE) {
         rows[3][burn->throttle] = 1.0;
@@ -150,7 +150,7 @@ static void carry_burn(fc_model *model, const fc_task *task, const fc_point *poi
     const int32_t kick = model->burns[point->patch.burn].kick;
     const fc_vec3 along = fc_size_slopes(point->control.kick_km_s);
     model->cutoff_s = point->patch.state.time_s + arc->burn_s;
-    model->total_dv_km_s += fc_norm(point->control.kick_km_s);
+    model->total_dv_km_s += fc_norm_of(&point->control.kick_km_s);
     fc_clear(model->cutoff, model->size + 1);
     model->cutoff[model->time[model->index]] = 1.0;
     add_three(model->total_dv, kick, along);
@@ -165,8 +165,9 @@ static void carry_burn(fc_model *model, const fc_task *task, const fc_point *poi
 static void note_gap(fc_model *model, const fc_task *task, const fc_point *point)
 {
     const fc_state *state = &point->patch.state;
-    const double gap_km_s = fc_norm(point->control.kick_km_s);
-    const double scaled = gap_km_s * fc_time_scale_at(task, state) / fc_norm(state->position_km);
+    const double gap_km_s = fc_norm_of(&point->control.kick_km_s);
+    const double scaled =
+        gap_km_s * fc_time_scale_at(task, state) / fc_norm_of(&state->position_km);
     model->largest_gap_km_s = fc_max(model->largest_gap_km_s, gap_km_s);
     model->gaps2 += scaled * scaled;
     fc_note_miss(model, (fc_miss){FC_MISS_CONTINUITY, model->index, gap_km_s, 0.0}, scaled);

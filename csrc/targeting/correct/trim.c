@@ -91,7 +91,7 @@ static void take_slopes(fc_trim *trim, fc_level_two *level, fc_task *task)
             component[model->burns[i].kick + axis] = 1.0;
             fc_in_step_variables(model, component);
             fc_copy_scaled(trim->kick_slopes[i][axis], 1.0, &component[model->slides], trim->size);
-            fc_accumulate(of_length, fc_dot(level->kicks_km_s[i], fc_axis(axis)) / length_km_s,
+            fc_accumulate(of_length, fc_component(&level->kicks_km_s[i], axis) / length_km_s,
                           trim->kick_slopes[i][axis], trim->size);
         }
         fc_accumulate(trim->gradient, 1.0, of_length, trim->size);
@@ -155,7 +155,7 @@ static void learn(fc_trim *trim, const fc_level_two *level, fc_task *task)
         const fc_vec3 turn = fc_combine(1.0 / rounded_length(trim, now), now,
                                         -1.0 / rounded_length(trim, before), before);
         for (int32_t axis = 0; axis < 3; axis++) {
-            fc_accumulate(change, -trim->stiffness[i] * fc_dot(turn, fc_axis(axis)),
+            fc_accumulate(change, -trim->stiffness[i] * fc_component(&turn, axis),
                           trim->kick_slopes[i][axis], n);
         }
     }

@@ -70,8 +70,9 @@ bool fc_guess_path(const fc_guesses *guesses, fc_task *task, const fc_guess *gue
     return false;
 }
 
-void fc_begin_guesses(fc_guesses *guesses, fc_task *task)
+void fc_begin_guesses(fc_guesses *guesses, fc_task *task, bool conics_only)
 {
+    guesses->families = conics_only ? 1 : (int32_t)FAMILY_COUNT;
     guesses->at_work = SURVEYING;
     guesses->round = 0;
     guesses->count = 0;
@@ -90,7 +91,7 @@ static void drop_guesses_of(fc_guesses *guesses, int32_t family)
 
 bool fc_widen_guesses(fc_guesses *guesses, fc_task *task, const fc_wish *wish)
 {
-    for (int32_t family = 0; family < (int32_t)FAMILY_COUNT; family++) {
+    for (int32_t family = 0; family < guesses->families; family++) {
         if (widen_family(guesses, task, family, wish)) {
             drop_guesses_of(guesses, family);
             guesses->at_work = family;
@@ -149,7 +150,7 @@ fc_advance_result fc_advance_guesses(fc_guesses *guesses, fc_task *task)
     }
     guesses->at_work++;
     begin_family(guesses, task, guesses->at_work);
-    return (guesses->at_work < (int32_t)FAMILY_COUNT) ? FC_WORKING : FC_FINISHED;
+    return (guesses->at_work < guesses->families) ? FC_WORKING : FC_FINISHED;
 }
 
 void fc_pass_over_guesses(fc_guesses *guesses, int32_t count)

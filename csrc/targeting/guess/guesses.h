@@ -22,7 +22,11 @@
 #include "targeting/guess/conic/family.h"
 #include "targeting/guess/numerical/family.h"
 
+#ifdef FC_CONICS_ONLY
+#define FC_GUESS_FAMILIES(FAMILY) FAMILY(fc_conic_guesses)
+#else
 #define FC_GUESS_FAMILIES(FAMILY) FAMILY(fc_conic_guesses) FAMILY(fc_numerical_guesses)
+#endif
 
 /* Room for those of all families. */
 #define FC_MAX_GUESSES (FC_POOL_SIZE + FC_PROSPECTS)
@@ -37,15 +41,16 @@ typedef struct {
 #define FC_FAMILY_MEMBER(name) name name##_state;
 
 typedef struct {
-    int32_t at_work; /* the family that is searching; -1 during the survey */
-    int32_t round;   /* from 0 */
+    int32_t families; /* how many take part, from the first */
+    int32_t at_work;  /* the family that is searching; -1 during the survey */
+    int32_t round;    /* from 0 */
     int32_t count;
     fc_guess ranked[FC_MAX_GUESSES]; /* cheapest first */
     fc_survey survey;
     FC_GUESS_FAMILIES(FC_FAMILY_MEMBER)
 } fc_guesses;
 
-void fc_begin_guesses(fc_guesses *guesses, fc_task *task);
+void fc_begin_guesses(fc_guesses *guesses, fc_task *task, bool conics_only);
 
 /* Begins another round. False where no family has one that is worth its work. */
 bool fc_widen_guesses(fc_guesses *guesses, fc_task *task, const fc_wish *wish);

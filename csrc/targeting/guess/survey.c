@@ -91,7 +91,7 @@ static fc_advance_result take_step(fc_survey *survey, fc_task *task)
         (task->flight.status != FC_AT_ENTRY) &&
         (fc_dot(before.position_km, before.velocity_km_s) < 0.0) &&
         (fc_dot(now.position_km, now.velocity_km_s) >= 0.0) &&
-        (fc_norm(now.position_km) < FC_MOON_SPHERE_KM)) {
+        (fc_norm_of(&now.position_km) < FC_MOON_SPHERE_KM)) {
         const double perigee_s = now.time_s - fc_time_from_periapsis(mu, fc_planar_of(&now));
         survey->arrives = true;
         survey->arrival =

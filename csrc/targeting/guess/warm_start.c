@@ -62,7 +62,7 @@ static bool add_burn_point(const fc_task *task, const fc_plan *previous, int32_t
     const fc_burn *before = burn_with_id(previous, task->problem.burns[burn].id);
     bool timely = true;
     point->patch = (fc_patch_point){planned_state(task, previous, ignition_s), burn, false};
-    if ((before != NULL) && (fc_norm(before->delta_v_km_s) > NEGLIGIBLE_KM_S)) {
+    if ((before != NULL) && (fc_norm_of(&before->delta_v_km_s) > NEGLIGIBLE_KM_S)) {
         const fc_conic conic = fc_conic_of(task->table, &before->ignition);
         fc_state *state = &point->patch.state;
         *state = fc_conic_at_time(&conic, ignition_s);
@@ -88,7 +88,7 @@ bool fc_resume_plan(const fc_task *task, const fc_plan *previous, fc_path *path,
         path->points[i] = fc_plain_point(&problem->state);
         if (before != NULL) {
             path->points[i].control = keep_burn(task, i, before, &mass_kg, &times);
-            *cost_km_s += fc_norm(before->delta_v_km_s);
+            *cost_km_s += fc_norm_of(&before->delta_v_km_s);
         }
     }
     bool usable =

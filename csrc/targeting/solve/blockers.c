@@ -15,7 +15,7 @@
 bool fc_is_blocked_at_start(fc_solver *solve)
 {
     const fc_state lunar = fc_state_about(solve->task.table, &solve->problem.state, FC_MOON);
-    const double altitude_km = fc_norm(lunar.position_km) - FC_MOON_RADIUS_KM;
+    const double altitude_km = fc_norm_of(&lunar.position_km) - FC_MOON_RADIUS_KM;
     const double floor_km = solve->problem.limits.lunar_altitude_km;
     if (altitude_km < floor_km) {
         solve->plan.blocker = (fc_miss){FC_MISS_LUNAR_FLOOR, 0, altitude_km, floor_km};

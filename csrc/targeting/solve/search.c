@@ -46,11 +46,16 @@ static void attempt_given_points(fc_solver *solve)
     fc_attempt_path(solve, &solve->problem.state);
 }
 
+static inline bool is_conics_only(const fc_settings *settings)
+{
+    return FC_HAS_CONICS_ONLY || settings->conics_only;
+}
+
 static void find_guesses(fc_solver *solve)
 {
     solve->origin = FC_FROM_GUESS;
     solve->stage = FC_FINDING_GUESSES;
-    fc_begin_guesses(&solve->start.guesses, &solve->task);
+    fc_begin_guesses(&solve->start.guesses, &solve->task, is_conics_only(&solve->settings));
 }
 
 void fc_begin_search(fc_solver *solve)
@@ -87,8 +92,9 @@ static double cheapest_found(const fc_solver *solve)
 static bool may_widen(const fc_solver *solve)
 {
     const fc_settings *settings = &solve->settings;
-    return !solve->is_widest && (solve->task.patches == NULL) && !fc_seeks_blocker(solve) &&
-           !solve->start.guesses.survey.circling && (settings->skip_candidates == 0) &&
+    return !is_conics_only(settings) && !solve->is_widest && (solve->task.patches == NULL) &&
+           !fc_seeks_blocker(solve) && !solve->start.guesses.survey.circling &&
+           (settings->skip_candidates == 0) &&
            (!fc_has_burns(&solve->plan) || fc_wants_cheapest(settings));
 }
 

@@ -34,7 +34,7 @@ static fc_sincos flight_path(const fc_entry *entry)
 
 static double start_radius(const fc_task *task, const fc_state *origin)
 {
-    return fc_max(fc_norm(origin->position_km),
+    return fc_max(fc_norm_of(&origin->position_km),
                   LOWEST_START * fc_entry_radius(&task->problem.entry));
 }
 
@@ -71,7 +71,7 @@ static fc_descent descent_on(fc_task *task, const fc_state *origin, const fc_rou
 static fc_homeward in_space(fc_task *task, const fc_state *origin, const fc_route *route,
                             const fc_descent *descent)
 {
-    const fc_vec3 up = fc_unit(origin->position_km);
+    const fc_vec3 up = fc_unit_of(&origin->position_km);
     const fc_vec3 ahead = fc_square_to(up, origin->velocity_km_s);
     const fc_sincos roll = fc_sin_cos(route->roll);
     const fc_vec3 along = fc_combine(roll.cos, ahead, roll.sin, fc_cross(up, ahead));
@@ -119,13 +119,13 @@ static measure measure_of(const fc_task *task, const fc_state *state)
     bool viewed = fc_aimed_site(task) != NULL;
     fc_entry_view view;
     if (viewed) {
-        view = fc_view_entry(task->table, state, entry->earth_relative);
+        fc_view_entry(task->table, state, entry->earth_relative, &view);
         measure_site(&view, fc_aimed_site(task), &m);
     }
     for (int32_t i = 0; i < FC_ENTRY_QUANTITIES; i++) {
         if (is_aimed_at(entry, i)) {
             if (!viewed) {
-                view = fc_view_entry(task->table, state, entry->earth_relative);
+                fc_view_entry(task->table, state, entry->earth_relative, &view);
                 viewed = true;
             }
             m.value[i] = fc_entry_value(&view, (fc_entry_quantity)i);
@@ -159,7 +159,8 @@ int32_t fc_entry_misses(const fc_task *task, const fc_state *entry, double *miss
 
 static void keep_in_time(const fc_task *task, const fc_state *origin, fc_route *route)
 {
-    const double soonest_s = origin->time_s + (fc_norm(origin->position_km) / FASTEST_FALL_KM_S);
+    const double soonest_s =
+        origin->time_s + (fc_norm_of(&origin->position_km) / FASTEST_FALL_KM_S);
     route->entry_s = fc_max(fc_min(route->entry_s, task->latest_entry_s), soonest_s);
 }
 

@@ -62,7 +62,7 @@ static bool raise_apolune(const fc_task *task, const fc_candidate *candidate, fc
     }
     const double motion = 2.0 * FC_PI / period_s;
     const double alpha = fc_rough_power(motion * motion / mu, 1.0 / 3.0);
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     if (!((alpha * radius_km) < 1.0)) {
         return false;
     }
@@ -79,8 +79,7 @@ static bool raise_apolune(const fc_task *task, const fc_candidate *candidate, fc
 /* What the Earth's torque does to the velocity at a high point over a time spent up there. */
 static fc_vec3 tide_at(const fc_task *task, const fc_state *high, double duration_s)
 {
-    const fc_vec3 earth =
-        fc_moon_at(fc_instant_at(task->table, fc_min(high->time_s, task->table->end_s)));
+    const fc_vec3 earth = fc_moon_position(task->table, fc_min(high->time_s, task->table->end_s));
     const double d2 = fc_dot(earth, earth);
     const double along = fc_dot(earth, high->position_km);
     const fc_vec3 across = fc_add_scaled(
@@ -95,7 +94,7 @@ static bool turn(const fc_task *task, const fc_candidate *candidate, fc_state *s
                  fc_impulse_chain *chain)
 {
     const double mu = lunar_mu(task);
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     const double ratio = radius_km / candidate->choice[FC_PERILUNE];
     if (!(ratio > LEAST_TURN_HEIGHT)) {
         return false;
@@ -135,7 +134,8 @@ static bool turn(const fc_task *task, const fc_candidate *candidate, fc_state *s
 static void depart(const fc_task *task, const fc_candidate *candidate, const fc_state *state,
                    fc_impulse_chain *chain)
 {
-    const fc_vec3 between = fc_add(fc_unit(state->position_km), fc_unit(candidate->wanted_km_s));
+    const fc_vec3 between =
+        fc_add(fc_unit_of(&state->position_km), fc_unit_of(&candidate->wanted_km_s));
     (void)add_impulse(chain, state,
                       fc_escape_velocity(lunar_mu(task), state->position_km, candidate->wanted_km_s,
                                          fc_dot(between, state->velocity_km_s) < 0.0));
@@ -165,7 +165,7 @@ static double floor_penalty(const fc_task *task, const fc_state *after)
 {
     double lowest_km = FC_HUGE;
     if ((after->center == FC_MOON) && (fc_dot(after->position_km, after->velocity_km_s) < 0.0)) {
-        lowest_km = fc_periapsis_radius(lunar_mu(task), fc_planar_of(after));
+        lowest_km = fc_periapsis_of(lunar_mu(task), after);
     }
     return PER_KM_TOO_LOW * fc_max(task->floor_radius_km - lowest_km, 0.0);
 }
@@ -229,7 +229,7 @@ static double price(const fc_task *task, const fc_candidate *candidate, fc_impul
         const int32_t i = burn - candidate->first_burn;
         if ((i >= 0) && (i < chain->count)) {
             fc_impulse *impulse = &chain->impulses[i];
-            const double impulse_km_s = fc_norm(impulse->kick_km_s);
+            const double impulse_km_s = fc_norm_of(&impulse->kick_km_s);
             const fc_long_burn made =
                 fc_lengthen(task, request, &impulse->after, impulse_km_s, &mass_kg);
             const double size_km_s = made.growth * impulse_km_s;

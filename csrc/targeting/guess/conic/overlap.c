@@ -38,7 +38,7 @@ void fc_estimate_lead(const fc_task *task, fc_candidate *candidate)
         const double axis_km = task->table->mu_km3_s2[FC_MOON] /
                                fc_dot(candidate->wanted_km_s, candidate->wanted_km_s);
         candidate->lead_km = fc_scale(USUAL_LEAD * fc_min(axis_km, LONGEST_AXIS_KM),
-                                      fc_unit(candidate->wanted_km_s));
+                                      fc_unit_of(&candidate->wanted_km_s));
     }
 }
 
@@ -94,7 +94,7 @@ fc_state fc_overlap_at(const fc_task *task, const fc_overlap *overlap, double ti
         return fc_conic_at_time(&overlap->geocentric, time_s);
     }
     const fc_state lunar = fc_conic_at_time(&overlap->lunar, time_s);
-    if (fc_norm(lunar.position_km) < LUNAR_ONLY_KM) {
+    if (fc_norm_of(&lunar.position_km) < LUNAR_ONLY_KM) {
         return lunar;
     }
     fc_state state = fc_conic_at_time(&overlap->geocentric, time_s);

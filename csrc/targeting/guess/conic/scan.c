@@ -45,8 +45,7 @@
 static void offer_coast(const fc_task *task, const fc_survey *survey, fc_pool *pool)
 {
     const double mu = task->table->mu_km3_s2[FC_EARTH];
-    const double too_high_km =
-        fc_abs(fc_periapsis_radius(mu, fc_planar_of(&survey->arrival)) - FC_EARTH_RADIUS_KM);
+    const double too_high_km = fc_abs(fc_periapsis_of(mu, &survey->arrival) - FC_EARTH_RADIUS_KM);
     const fc_candidate coast = {.sequence = FC_COAST_HOME,
                                 .route.entry_s = survey->arrival.time_s,
                                 .cost_km_s =

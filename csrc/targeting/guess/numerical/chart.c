@@ -10,7 +10,7 @@ static void add_state(fc_chart *chart, const fc_task *task, const fc_state *stat
 {
     const fc_state lunar = fc_state_about(task->table, state, FC_MOON);
     const double mu = task->table->mu_km3_s2[FC_MOON];
-    const double radius_km = fc_norm(lunar.position_km);
+    const double radius_km = fc_norm_of(&lunar.position_km);
     const double excess2 =
         fc_dot(lunar.velocity_km_s, lunar.velocity_km_s) - (2.0 * mu / radius_km);
     const bool is_leaving = (fc_dot(lunar.position_km, lunar.velocity_km_s) > 0.0) &&

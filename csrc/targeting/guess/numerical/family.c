@@ -30,9 +30,8 @@ static double unlikeness(const fc_prospect *a, const fc_prospect *b)
     const fc_itinerary *one = &a->itinerary;
     const fc_itinerary *other = &b->itinerary;
     const bool both_fly_by = one->has[FC_FLYBY] && other->has[FC_FLYBY];
-    const double angle =
-        fc_max(fc_norm(fc_sub(a->pole, b->pole)),
-               both_fly_by ? fc_norm(fc_sub(one->flyby.up, other->flyby.up)) : 0.0);
+    const double angle = fc_max(fc_distance(&a->pole, &b->pole),
+                                both_fly_by ? fc_distance(&one->flyby.up, &other->flyby.up) : 0.0);
     return fc_max(fc_max(fc_abs(a->entry_s - b->entry_s) / ALIKE_ENTRY_S,
                          fc_abs(a->middle_s - b->middle_s) / ALIKE_MIDDLE_S),
                   angle / ALIKE_ANGLE);

@@ -87,7 +87,7 @@ void fc_change_itinerary(const fc_pace *pace, const double *change, fc_itinerary
 static fc_mat3 turning_axes(const fc_task *task, double time_s)
 {
     const fc_state moon = fc_moon_state(task->table, time_s);
-    const fc_vec3 out = fc_unit(moon.position_km);
+    const fc_vec3 out = fc_unit_of(&moon.position_km);
     const fc_vec3 ahead = fc_square_to(out, moon.velocity_km_s);
     return (fc_mat3){{out, ahead, fc_cross(out, ahead)}};
 }
@@ -123,7 +123,7 @@ void fc_set_flyby(const fc_task *task, const fc_state *before, fc_vec3 leaving_k
 {
     const fc_mat3 axes = turning_axes(task, before->time_s);
     const fc_planar arrival = fc_planar_of(before);
-    const fc_vec3 up = fc_unit(before->position_km);
+    const fc_vec3 up = fc_unit_of(&before->position_km);
     const fc_vec3 along = fc_square_to(up, before->velocity_km_s);
     const fc_vec3 normal = fc_cross(up, along);
     const double escape2 = escape_speed2(task, arrival.radius_km);

@@ -27,8 +27,8 @@ fc_weighting fc_weighting_for(const fc_task *task, const fc_itinerary *itinerary
         if (itinerary->has[stop]) {
             pace->time_s[stop] =
                 fc_min(fc_time_scale_at(task, &trace->after[stop]), LONGEST_TIME_UNIT_S);
-            pace->speed_km_s[stop] = fc_norm(trace->after[stop].velocity_km_s);
-            weighting.miss_km_s += severity * MISS_SHARE * fc_norm(trace->kick_km_s[stop]);
+            pace->speed_km_s[stop] = fc_norm_of(&trace->after[stop].velocity_km_s);
+            weighting.miss_km_s += severity * MISS_SHARE * fc_norm_of(&trace->kick_km_s[stop]);
         }
     }
     if (itinerary->has[FC_FLYBY]) {
@@ -86,7 +86,7 @@ static void add_stops(const fc_task *task, const fc_itinerary *itinerary, const 
         const int32_t burn = fc_burn_at(itinerary, (fc_stop_kind)stop);
         if (burn != FC_NO_BURN) {
             const fc_burn_request *request = &problem->burns[burn];
-            const double size_km_s = fc_norm(trace->kick_km_s[stop]);
+            const double size_km_s = fc_norm_of(&trace->kick_km_s[stop]);
             const fc_long_burn made =
                 fc_lengthen(task, request, &trace->after[stop], size_km_s, &mass_kg);
             const double ignition_s =

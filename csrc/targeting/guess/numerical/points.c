@@ -42,7 +42,7 @@ static void mark_stops(fc_rough_flight *marker, const fc_task *task, const fc_it
             if (burn != FC_NO_BURN) {
                 const fc_long_burn made =
                     fc_lengthen(task, &task->problem.burns[burn], &trace->after[stop],
-                                fc_norm(trace->kick_km_s[stop]), &mass_kg);
+                                fc_norm_of(&trace->kick_km_s[stop]), &mass_kg);
                 point.control.kick_km_s = trace->kick_km_s[stop];
                 times->duration_s[burn] = made.duration_s;
                 times->ignition_s[burn] =

@@ -66,7 +66,7 @@ static double drift(fc_rough_flight *flight, fc_task *task, double end_s)
 {
     fc_state *state = &flight->state;
     const double mu = task->table->mu_km3_s2[state->center];
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     const double scale_s = fc_time_scale(mu, state->position_km, state->velocity_km_s);
     const double left_s = end_s - state->time_s;
     const double size_s =
@@ -86,7 +86,7 @@ static double drift(fc_rough_flight *flight, fc_task *task, double end_s)
                      ((left_s * fc_dot(state->position_km, state->velocity_km_s)) >= 0.0);
     if (flight->turned) {
         flight->lowest_km[state->center] =
-            fc_min(flight->lowest_km[state->center], fc_periapsis_radius(mu, fc_planar_of(state)));
+            fc_min(flight->lowest_km[state->center], fc_periapsis_of(mu, state));
     }
     flight->unmarked += size_s / scale_s;
     task->work += is_last ? (STEP_WORK + TIMED_STEP_WORK) : STEP_WORK;
@@ -113,7 +113,7 @@ bool fc_rough_step(fc_rough_flight *flight, fc_task *task, double end_s)
         state->velocity_km_s = fc_add_scaled(
             state->velocity_km_s, state->time_s - start_s - kicked_s, flight->tide_km_s2);
         const bool lunar = state->center == FC_MOON;
-        const double moon_km = lunar ? fc_norm(state->position_km) : flight->partner_km;
+        const double moon_km = lunar ? fc_norm_of(&state->position_km) : flight->partner_km;
         const bool in_sphere = moon_km < FC_MOON_SPHERE_KM;
         if (lunar != in_sphere) {
             *state = fc_state_about_nearest(task->table, state);

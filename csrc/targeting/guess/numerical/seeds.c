@@ -75,18 +75,21 @@ static fc_vec3 draw_kick(fc_batch *batch, const fc_task *task, const fc_state *s
     for (int32_t axis = 0; axis < 3; axis++) {
         any[axis] = draw_between(batch, -1.0, 1.0);
     }
-    if ((state->center == FC_MOON) && (fc_norm(state->position_km) < APPROACH_KM) &&
+    if ((state->center == FC_MOON) && (fc_norm_of(&state->position_km) < APPROACH_KM) &&
         happens(batch, RAISING_SHARE)) {
         const double axis_km = draw_between(batch, LOWEST_RAISED_AXIS_KM, HIGHEST_RAISED_AXIS_KM);
-        const double speed_km_s = fc_sqrt(task->table->mu_km3_s2[FC_MOON] *
-                                          ((2.0 / fc_norm(state->position_km)) - (1.0 / axis_km)));
-        return fc_scale((speed_km_s / fc_norm(state->velocity_km_s)) - 1.0, state->velocity_km_s);
+        const double speed_km_s =
+            fc_sqrt(task->table->mu_km3_s2[FC_MOON] *
+                    ((2.0 / fc_norm_of(&state->position_km)) - (1.0 / axis_km)));
+        return fc_scale((speed_km_s / fc_norm_of(&state->velocity_km_s)) - 1.0,
+                        state->velocity_km_s);
     }
     if (kind < 0.25) {
-        return fc_scale((any[0] < -0.3) ? -size_km_s : size_km_s, fc_unit(state->velocity_km_s));
+        return fc_scale((any[0] < -0.3) ? -size_km_s : size_km_s,
+                        fc_unit_of(&state->velocity_km_s));
     }
     const fc_state lunar = fc_state_about(task->table, state, FC_MOON);
-    const fc_vec3 round_km_s = fc_reject(lunar.velocity_km_s, fc_unit(lunar.position_km));
+    const fc_vec3 round_km_s = fc_reject(lunar.velocity_km_s, fc_unit_of(&lunar.position_km));
     const bool stops = (kind < 0.45) && (fc_norm(round_km_s) < most_km_s);
     return fc_add_scaled(fc_scale(size_km_s, fc_unit(fc_load(any))), stops ? -1.0 : 0.0,
                          round_km_s);
@@ -130,7 +133,7 @@ static fc_vec3 kick_toward(const fc_batch *batch, const fc_task *task, const fc_
     after.velocity_km_s = wanted_km_s;
     if (state->center == FC_MOON) {
         const double mu = task->table->mu_km3_s2[FC_MOON];
-        const fc_vec3 between = fc_add(fc_unit(state->position_km), fc_unit(wanted_km_s));
+        const fc_vec3 between = fc_add(fc_unit_of(&state->position_km), fc_unit(wanted_km_s));
         const bool long_way = fc_dot(between, state->velocity_km_s) < 0.0;
         after.velocity_km_s = fc_escape_velocity(mu, state->position_km, wanted_km_s, long_way);
         const fc_planar leaving = fc_planar_of(&after);
@@ -157,7 +160,7 @@ static bool approach(fc_batch *batch, fc_task *task, fc_rough_flight *flight)
     do {
         const fc_state *state = &flight->state;
         const bool falling = (state->center == FC_MOON) &&
-                             (fc_norm(state->position_km) < APPROACH_KM) &&
+                             (fc_norm_of(&state->position_km) < APPROACH_KM) &&
                              (fc_dot(state->position_km, state->velocity_km_s) < 0.0);
         if (falling && !was_falling && (state->time_s >= soonest_s) &&
             happens(batch, FALL_TAKEN_SHARE)) {
@@ -172,14 +175,14 @@ static bool approach(fc_batch *batch, fc_task *task, fc_rough_flight *flight)
 static void aim_fall(fc_batch *batch, const fc_task *task, fc_vec3 wanted_km_s, fc_state *fall)
 {
     const double mu = task->table->mu_km3_s2[FC_MOON];
-    const double radius_km = fc_norm(fall->position_km);
+    const double radius_km = fc_norm_of(&fall->position_km);
     const double height = happens(batch, LOW_FLYBY_SHARE) ? 0.0 : draw(batch);
     const double perilune_km = fc_max(task->floor_radius_km, task->missed_floor_radius_km) +
                                (height * height * HIGHEST_PERILUNE_KM);
     const double speed2 = fc_dot(fall->velocity_km_s, fall->velocity_km_s);
     const double ratio = perilune_km / radius_km;
     const double across2 = ratio * ratio * (speed2 + (2.0 * mu * (1.0 - ratio) / perilune_km));
-    const fc_vec3 up = fc_unit(fall->position_km);
+    const fc_vec3 up = fc_unit_of(&fall->position_km);
     const double side = happens(batch, 0.7) ? -1.0 : 1.0;
     if (ratio < 1.0) {
         fall->velocity_km_s = fc_combine(-fc_sqrt(fc_max(speed2 - across2, 0.0)), up,

@@ -12,7 +12,7 @@
 static bool is_home(const fc_rough_flight *flight)
 {
     const fc_state *state = &flight->state;
-    const double radius_km = fc_norm(state->position_km);
+    const double radius_km = fc_norm_of(&state->position_km);
     return (state->center == FC_EARTH) &&
            (flight->turned ? (radius_km < HIGHEST_MISS_KM)
                            : ((radius_km < CONIC_FALL_KM) &&
@@ -26,7 +26,7 @@ static bool enter(fc_task *task, const fc_state *falling, bool passed, double hi
     const double mu = task->table->mu_km3_s2[FC_EARTH];
     const fc_planar now = fc_planar_of(falling);
     const fc_planar end = fc_entry_with_energy(task, now);
-    const fc_vec3 up = fc_unit(falling->position_km);
+    const fc_vec3 up = fc_unit_of(&falling->position_km);
     const fc_vec3 along = fc_square_to(up, falling->velocity_km_s);
     const fc_sincos swept = fc_angle_swept(mu, now, end);
     const fc_vec3 end_up = fc_unit(fc_combine(swept.cos, up, swept.sin, along));
@@ -50,8 +50,9 @@ static bool fly_home(fc_rough_flight *flight, fc_task *task, const fc_state *fro
     const double end_s = fc_max(task->table->end_s - TABLE_MARGIN_S, from->time_s);
     do {
         const fc_state *state = &flight->state;
-        highest_km = fc_max(highest_km, (state->center == FC_EARTH) ? fc_norm(state->position_km)
-                                                                    : flight->partner_km);
+        highest_km =
+            fc_max(highest_km, (state->center == FC_EARTH) ? fc_norm_of(&state->position_km)
+                                                           : flight->partner_km);
     } while (!is_home(flight) && fc_rough_step(flight, task, end_s));
     const fc_state last = flight->state;
     const bool enters = !flight->lost && (last.center == FC_EARTH) &&

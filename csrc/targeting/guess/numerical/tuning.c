@@ -47,8 +47,8 @@ static void adopt(fc_tuning *tuning, fc_task *task, const fc_chart *chart,
     double moment_km = 0.0;
     for (int32_t stop = 0; stop < (int32_t)FC_STOPS; stop++) {
         if (itinerary->has[stop]) {
-            total_km_s += fc_norm(trace->kick_km_s[stop]);
-            moment_km += fc_norm(trace->kick_km_s[stop]) * itinerary->time_s[stop];
+            total_km_s += fc_norm_of(&trace->kick_km_s[stop]);
+            moment_km += fc_norm_of(&trace->kick_km_s[stop]) * itinerary->time_s[stop];
         }
     }
     tuning->weighting = fc_weighting_for(task, itinerary, trace, tuning->severity);
