@@ -30,6 +30,7 @@ def main() -> int:
         help="scenarios; by default, five examples",
     )
     parser.add_argument("--fuzz-s", type=positive_integer, default=60, help="for each fuzzer (60)")
+    parser.add_argument("--short", action="store_true", help="run no whole missions in `ports`")
     options = parser.parse_args()
     if unknown := set(options.subjects) - set(SUBJECTS):
         parser.error(f"unknown subject {min(unknown)}; choose from {', '.join(SUBJECTS)}")

@@ -4,10 +4,10 @@ if(NOT FLIGHTCODE_CONICS_ONLY)
   list(APPEND subjects numerical_guesses)
 endif()
 
-foreach(part calls course engines filter limits memory navigation reports safety sites steering
-    watch)
-  list(APPEND subjects guidance_${part})
-endforeach()
+# These fly many whole missions, which takes minutes on an emulator.
+set(missions course engines filter limits navigation reports safety sites steering watch)
+list(TRANSFORM missions PREPEND guidance_)
+list(APPEND subjects guidance_calls guidance_memory ${missions})
 
 if(FLIGHTCODE_PORT)
   list(APPEND subjects board)
@@ -32,3 +32,4 @@ foreach(subject ${subjects})
       PASS_REGULAR_EXPRESSION "[1-9][0-9]* checks, 0 failed")
   endif()
 endforeach()
+set_tests_properties(${missions} PROPERTIES LABELS missions TIMEOUT 1800)

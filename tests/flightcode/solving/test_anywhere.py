@@ -119,3 +119,17 @@ def test_the_guesses_of_a_finished_solve_include_the_flyby():
     workspace.finish()
     cheapest_m_s = 1e3 * workspace.get_guess(0).flight.total_dv_km_s
     assert cheapest_m_s == pytest.approx(solved("artemis-1-departure").total_dv_m_s, rel=0.02)
+
+
+def with_conics_only(name):
+    scenario = example(name)
+    return target(replace(scenario, solver=replace(scenario.solver, conics_only=True)))
+
+
+def test_conics_alone_miss_the_flyby_that_artemis_flew():
+    plan = with_conics_only("artemis-1-departure")
+    assert plan.converged and plan.total_dv_m_s > ARTEMIS_I_M_S
+
+
+def test_conics_alone_plan_the_same_from_low_lunar_orbit():
+    assert with_conics_only("april-2024").burns == solved("april-2024").burns

@@ -47,9 +47,12 @@ def test_a_mission_with_an_engine_failure_and_a_reset_is_flown_as_on_the_host(pr
 
 
 @pytest.mark.parametrize("processor", PROCESSORS)
-def test_the_filter_gives_the_hosts_bits_through_a_reset(processor):
+def test_the_filter_gives_the_hosts_bits_through_a_reset(processor, tmp_path):
     skip_without_tools(processor)
-    words = "fly", example_path("course-correction"), "--json", "--navigation", "optical"
+    scenario = tmp_path / "correction.toml"
+    same_guesses = "" if processor == "cortex-m7" else "\n[solver]\nconics_only = true\n"
+    scenario.write_text(example_path("course-correction").read_text() + same_guesses)
+    words = "fly", scenario, "--json", "--navigation", "optical"
     words += "--fault", "reset,down_s=30,time_h=1", "--fault", "lost-camera,time_h=2,duration_h=9"
     flown = flightcode(*words, "--processor", processor, "--timeout-s", 120).json
     cost = flown.pop("processor")["instructions"]
@@ -108,3 +111,11 @@ def test_a_first_plan_to_a_landing_site_is_the_hosts(processor):
         measured = measure(scenario, target)
     assert measured.plan.converged and measured.plan.entry.site
     assert measured.identical_to_host
+
+
+def test_a_port_without_numerical_guesses_says_so_and_plans_as_the_host_does_without_them():
+    skip_without_tools("leon3")
+    words = "pil", example_path("artemis-1"), "--processor", "leon3", "--timeout-s", 120
+    result = flightcode(*words)
+    assert "The plan is the host's, bit for bit." in result.out
+    assert "This build has no numerical guesses" in result.out
