@@ -25,10 +25,8 @@ LEAST_PERCENT = 95.0
 _PYTHON_TESTS = (
     "tests/bindings",
     "tests/flightcode/test_api.py",
-    "tests/flightcode/solving/test_corrector.py",
-    "tests/flightcode/solving/test_known_failures.py",
-    "tests/flightcode/solving/test_targeter.py",
-    "tests/sim/closed_loop/test_fly.py",
+    "tests/flightcode/solving",
+    "tests/sim/closed_loop",
     "tests/sim/pil/test_link.py",
 )
 

@@ -332,7 +332,8 @@ static inline void obey(int32_t id, double until_s)
         }
         decide();
     }
-    CHECK(!"the orders never end");
+    const bool orders_end = false;
+    CHECK(orders_end);
 }
 
 static inline void reach_burn(int32_t id)

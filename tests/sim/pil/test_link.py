@@ -78,6 +78,25 @@ def test_a_mission_over_tcp_is_flown_as_on_the_host():
     assert flown == flightcode(*words).json
 
 
+def test_the_filter_and_steering_work_over_tcp_through_a_reset():
+    words = "fly", example_path("apollo-12"), "--json", "--navigation", "optical"
+    words += "--steering", "closed-loop", "--low-thrust", "sps@TEI:80"
+    words += "--fault", "reset,down_s=30,time_h=20"
+    with tcp_board() as address:
+        flown = flightcode(*words, "--tcp", address).json
+    assert flown.pop("processor")["decisions"] > 5
+    assert flown["navigation"]["sightings_accepted"] > 100
+    assert flown == flightcode(*words).json
+
+
+@pytest.mark.parametrize(
+    ("kind", "contents"), [(Request.SAVE_FILTER, b""), (Request.RESTORE_FILTER, bytes(64))]
+)
+def test_a_filter_that_was_never_started_is_neither_saved_nor_restored(kind, contents):
+    with tcp_target() as board, pytest.raises(_core.CoreError):
+        board.link.ask(kind, contents)
+
+
 def test_a_serial_port_passes_every_byte_and_a_second_session_picks_up():
     with serial_board() as device:
         for _ in range(2):
