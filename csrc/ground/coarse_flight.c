@@ -49,11 +49,11 @@ static view stepped(const fcg_coarseness *how, const view *from, double time_s)
     fc_stepper stepper = {
         .forces = {.table = how->table, .center = from->center, .cutoff = how->harmonics_cutoff},
         .method = FC_NYSTROM_86};
-    fc_node first, last;
+    fc_node first = {.time_s = start->time_s,
+                     .position_km = start->position_km,
+                     .velocity_km_s = start->velocity_km_s};
+    fc_node last;
     fc_stages stages;
-    first.time_s = start->time_s;
-    first.position_km = start->position_km;
-    first.velocity_km_s = start->velocity_km_s;
     fc_prime_node(&stepper, &first);
     (void)fc_step_state(&stepper, &first, time_s, &last, &stages);
     const fc_state end = {time_s, from->center, last.position_km, last.velocity_km_s};
