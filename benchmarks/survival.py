@@ -95,11 +95,12 @@ def scenario_text(seed: int, vehicle: Vehicle) -> str:
     return tomlkit.dumps(scenario | {"guidance": GUIDANCE})
 
 
-def flyable_return(number: int) -> Return:
+def flyable_return(number: int, conics_only: bool = False) -> Return:
     """The first of this number's draws that has a plan with the reserve."""
     name, vehicle = list(VEHICLES.items())[number % len(VEHICLES)]
     for seed in range(number * _DRAWS_A_RETURN, (number + 1) * _DRAWS_A_RETURN):
         text = scenario_text(seed, vehicle)
+        text += "\n[solver]\nconics_only = true\n" if conics_only else ""
         mission = prepare_mission(parse_scenario(text))
         plan = mission.nominal_plan
         if plan and plan.flight.propellant_kg <= (1 - LEAST_RESERVE) * vehicle.propellant_kg:
@@ -109,7 +110,7 @@ def flyable_return(number: int) -> Return:
 
 def fly_return(number: int, args: argparse.Namespace) -> tuple[int, list[Trial]]:
     """How many draws were passed over, and the flights."""
-    flown = flyable_return(number)
+    flown = flyable_return(number, args.conics_only)
     path = args.out / f"return-{flown.seed}.toml"
     timeline = timeline_of(flown.mission, fly_mission(flown.mission, 0))
     trials = []
@@ -175,6 +176,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--flights", type=int, default=20, help="with faults, of each return")
     parser.add_argument("--workers", type=int, help="default: all cores")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS), metavar="KIND")
+    parser.add_argument("--conics-only", action="store_true", help="make no numerical guesses")
     parser.add_argument("--out", type=Path, default=Path("campaigns", "survival"))
     args = parser.parse_args()
     if args.seed < 0 or not (0 < args.returns <= _MOST_RETURNS and 0 < args.flights < 1000):
