@@ -28,6 +28,8 @@ _PYTHON_TESTS = (
     "tests/flightcode/solving",
     "tests/sim/closed_loop",
     "tests/sim/pil/test_link.py",
+    # It builds a port from the installed sources, which the instrumented binding lacks.
+    "--deselect=tests/sim/closed_loop/test_steering.py::test_a_processor_steers",
 )
 
 _INSTRUMENTED = (
