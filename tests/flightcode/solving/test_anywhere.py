@@ -14,7 +14,7 @@ EARTH_MU = 398600.4415
 ARTEMIS_I_M_S = 138 + 293  # as flown
 
 
-def on_conics_alone(scenario):
+def with_one_candidate(scenario):
     return target(replace(scenario, solver=replace(scenario.solver, candidates=1)))
 
 
@@ -49,7 +49,7 @@ def test_finite_burns_fall_to_a_flyby_above_the_missed_burn_floor():
     scenario, plan = example("distant-retrograde"), solved("distant-retrograde")
     assert verify(scenario, plan).holds
     assert plan.lowest_missed_burn_altitude_km >= scenario.limits.missed_burn_altitude_km
-    assert plan.total_dv_m_s < 0.9 * on_conics_alone(scenario).total_dv_m_s
+    assert plan.total_dv_m_s < 0.9 * with_one_candidate(scenario).total_dv_m_s
 
 
 def test_a_burn_at_apogee_may_follow_a_perigee():
@@ -90,7 +90,7 @@ def test_more_freedom_never_costs_more(loosen):
 
 def test_a_dear_earlier_plan_is_only_one_more_candidate():
     scenario = example("artemis-1-departure")
-    dear = on_conics_alone(scenario)
+    dear = with_one_candidate(scenario)
     assert dear.total_dv_m_s > ARTEMIS_I_M_S
     assert is_no_dearer(target(scenario, previous=dear), than=solved("artemis-1-departure"))
 
